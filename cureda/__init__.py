@@ -11,20 +11,20 @@ from cureda.errors import ConvergenceError, InputError
 from cureda.version import __version__
 
 if TYPE_CHECKING:
-    from cureda.comparison import Comparison, compare
+    from cureda.core.compare import Comparison, compare
+    from cureda.core.cur import CUR, cur
+    from cureda.core.decompose import decompose
+    from cureda.core.interpolator import Interpolator, held_out_errors, interpolator
+    from cureda.core.selector import CURSelector
+    from cureda.core.workspace import Workspace
     from cureda.datasets import load_dataset
-    from cureda.decomposition import decompose
-    from cureda.factorization import CUR, cur
-    from cureda.interpolation import Interpolator, held_out_errors, interpolator
     from cureda.io import ChoiceNeeded, Upload, annotate, read_table
     from cureda.io.blocks import on_cluster
     from cureda.linalg import Adaptive, IncrementalQR, Lanczos, Randomized, canonical_angles
     from cureda.linalg.incremental import incremental_qr
     from cureda.linalg.randomized import Sketch
     from cureda.preparation import prepare, propose
-    from cureda.selector import CURSelector
     from cureda.table import Table
-    from cureda.workspace import Workspace
 
 __all__ = [
     "CUR",
@@ -59,20 +59,20 @@ __all__ = [
 ]
 
 _HOMES = {
-    "comparison": ("Comparison", "compare"),
+    "core.compare": ("Comparison", "compare"),
     "datasets": ("load_dataset",),
-    "decomposition": ("decompose",),
-    "factorization": ("CUR", "cur"),
-    "interpolation": ("Interpolator", "held_out_errors", "interpolator"),
+    "core.decompose": ("decompose",),
+    "core.cur": ("CUR", "cur"),
+    "core.interpolator": ("Interpolator", "held_out_errors", "interpolator"),
     "io": ("ChoiceNeeded", "Upload", "annotate", "read_table"),
     "io.blocks": ("on_cluster",),
     "linalg": ("Adaptive", "IncrementalQR", "Lanczos", "Randomized", "canonical_angles"),
     "linalg.incremental": ("incremental_qr",),
     "linalg.randomized": ("Sketch",),
     "preparation": ("prepare", "propose"),
-    "selector": ("CURSelector",),
+    "core.selector": ("CURSelector",),
     "table": ("Table",),
-    "workspace": ("Workspace",),
+    "core.workspace": ("Workspace",),
 }
 
 if not TYPE_CHECKING:  # Type checkers would take this to allow any name.

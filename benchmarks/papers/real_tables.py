@@ -10,9 +10,9 @@ from sklearn.metrics import adjusted_rand_score
 import cureda
 from benchmarks.papers import Row
 from benchmarks.tables import REFERENCE_DATA, reference
-from cureda.diagnostics import selection_times
+from cureda.core.diagnostics import selection_times
+from cureda.core.workspace import Workspace
 from cureda.matrix import Floats
-from cureda.workspace import Workspace
 
 
 def _variance(table: cureda.Table, k: int) -> str:

@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.papers import Row
 from cureda import incremental_qr
-from cureda.comparison import compare_methods
+from cureda.core.compare import compare_methods
+from cureda.core.diagnostics import approximation_effect
+from cureda.core.workspace import Workspace
 from cureda.datasets.synthetic import sparse_nonnegative
-from cureda.diagnostics import approximation_effect
-from cureda.workspace import Workspace
 
 K = 30
 

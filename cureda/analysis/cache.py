@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from cureda import progress
+from cureda._support import progress
 
 T = TypeVar("T")
 _OVERHEAD = 2000

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from cureda.analysis.results import Analysis, is_slow
-from cureda.diagnostics import approximation_effect, selection_times
-from cureda.factorization import factorize
-from cureda.interpolation import held_out_errors
+from cureda.core.cur import factorize
+from cureda.core.diagnostics import approximation_effect, selection_times
+from cureda.core.interpolator import held_out_errors
+from cureda.core.workspace import Workspace
 from cureda.interpret.stability import Stability, resample_picks
 from cureda.matrix import Indices
 from cureda.table import Table
-from cureda.workspace import Workspace
 
 DEFAULT_RESAMPLES = 50
 

@@ -11,7 +11,7 @@ from cureda.analysis.source import Source
 from cureda.analysis.wording import capital, counted, joined, number, percent, shortened
 from cureda.interpret.clustering import Agreement
 from cureda.interpret.correlation import strongest
-from cureda.interpret.groups import Groups, effect_size, highest_group
+from cureda.interpret.grouping import Groups, effect_size, highest_group
 from cureda.interpret.spectrum import suggest_k, variance_explained
 from cureda.interpret.stability import CLOSE_CORRELATION
 from cureda.matrix import Axis, Floats

@@ -10,8 +10,8 @@ from typing import Any
 from cureda.errors import InputError
 from cureda.io import ReadOptions
 from cureda.linalg import parse_engine
+from cureda.methods import parse_method
 from cureda.preparation import parse_steps
-from cureda.selection import parse_method
 from cureda.version import __version__
 
 FORMAT = 1

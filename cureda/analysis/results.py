@@ -13,20 +13,20 @@ import pandas as pd
 from cureda.analysis.cache import ByteCache
 from cureda.analysis.recipe import Recipe
 from cureda.analysis.source import Source
-from cureda.comparison import Comparison, compare_methods
+from cureda.core.compare import Comparison, compare_methods
+from cureda.core.cur import CUR, factorize
+from cureda.core.workspace import Workspace
 from cureda.errors import InputError
-from cureda.factorization import CUR, factorize
 from cureda.interpret.clustering import agreement
 from cureda.interpret.correlation import Correlations
-from cureda.interpret.groups import Groups, default_threshold, find_groups, information_gain
+from cureda.interpret.grouping import Groups, default_threshold, find_groups, information_gain
 from cureda.interpret.leverage import Leverage
 from cureda.interpret.names import display_names, resolve
 from cureda.interpret.projection import Projection, facing, padded, project
 from cureda.interpret.spectrum import best_frobenius_error
 from cureda.matrix import Axis, Floats, Indices
+from cureda.methods import parse_method
 from cureda.preparation import prepare
-from cureda.selection import parse_method
-from cureda.workspace import Workspace
 
 T = TypeVar("T")
 RESULTS_BUDGET = 64 * 2**20

@@ -14,7 +14,7 @@ from cureda.analysis.cache import ByteCache
 from cureda.analysis.recipe import Input, Recipe
 from cureda.datasets import DATASETS, load_dataset
 from cureda.errors import InputError
-from cureda.interpret.groups import default_group, group_columns
+from cureda.interpret.grouping import default_group, group_columns
 from cureda.io import Accession, ReadOptions, Upload, annotate, checksums, is_accession, read_table
 from cureda.preparation import Proposal, propose
 from cureda.table import Table

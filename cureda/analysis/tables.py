@@ -8,12 +8,12 @@ import pandas as pd
 
 from cureda.analysis.results import Analysis, is_slow, method_label
 from cureda.analysis.wording import capital, number
+from cureda.core.picking import AXES
 from cureda.errors import InputError
-from cureda.interpret import groups as statistics
+from cureda.interpret import grouping as statistics
 from cureda.interpret.correlation import strongest
 from cureda.interpret.names import annotation, annotation_names, gene_symbols
 from cureda.matrix import Axis, Floats, Indices
-from cureda.picking import AXES
 from cureda.table import Table
 
 LEVERAGE_COUNTS = ("2", "10", "all")

@@ -13,7 +13,7 @@ from typing import Any
 from cureda.analysis import Analysis, findings
 from cureda.cli import describing, terminal
 from cureda.cli.inputs import Job, open_job
-from cureda.comparison import compare_methods
+from cureda.core.compare import compare_methods
 from cureda.errors import InputError
 from cureda.export.files import whole_file
 

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from cureda._support.parameters import Parameter
 from cureda.analysis import Analysis, Source, findings, tables
 from cureda.analysis.wording import capital, number, shortened, size
 from cureda.cli.parser import LISTS
@@ -11,10 +12,9 @@ from cureda.cli.terminal import printable
 from cureda.datasets import DATASETS
 from cureda.interpret.names import annotation_names
 from cureda.linalg import ENGINES
-from cureda.parameters import Parameter
+from cureda.methods import METHODS
 from cureda.preparation import STEPS
 from cureda.preparation.missing import count_missing
-from cureda.selection import METHODS
 
 _WIDTH = 100
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from cureda import progress
+from cureda._support import progress
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _BAR = 20

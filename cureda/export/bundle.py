@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from cureda import progress
+from cureda._support import progress
 from cureda.analysis import Analysis, checks, tables
 from cureda.analysis.results import method_label
 from cureda.export.recipes import RECIPE_NAME, recipe_json

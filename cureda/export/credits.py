@@ -6,7 +6,7 @@ from importlib.metadata import version
 from cureda.analysis import Analysis, findings
 from cureda.analysis.results import is_random, method_label
 from cureda.analysis.wording import joined, size
-from cureda.selection import parse_method
+from cureda.methods import parse_method
 from cureda.version import __version__
 
 _SORENSEN, _MAHONEY = "Sorensen and Embree", "Mahoney and Drineas"

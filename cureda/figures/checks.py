@@ -5,11 +5,11 @@ import numpy as np
 from cureda.analysis import Analysis, checks
 from cureda.analysis.results import method_label
 from cureda.analysis.wording import capital, counted, number, percent
+from cureda.core.picking import AXES
 from cureda.figures import theme
 from cureda.figures.curves import against_k, drawable, log_axis, method_line
 from cureda.figures.theme import Chart, Spec
 from cureda.interpret.stability import CLOSE_CORRELATION, KEPT_SHARE
-from cureda.picking import AXES
 
 
 def stability_chart(analysis: Analysis) -> Chart:

@@ -9,7 +9,7 @@ from cureda.analysis.wording import capital, counted
 from cureda.figures import theme
 from cureda.figures.theme import Chart, Spec
 from cureda.figures.thinning import MAX_POINTS
-from cureda.interpret.groups import Groups
+from cureda.interpret.grouping import Groups
 from cureda.interpret.heatmap import Heatmap, arrange, evenly_spaced
 from cureda.matrix import Indices
 

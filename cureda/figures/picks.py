@@ -7,7 +7,7 @@ from cureda.analysis.results import method_label
 from cureda.analysis.wording import capital
 from cureda.figures import theme, thinning
 from cureda.figures.theme import Chart, Spec
-from cureda.interpret.groups import Groups
+from cureda.interpret.grouping import Groups
 from cureda.interpret.leverage import Leverage
 from cureda.matrix import Axis, Floats, Indices
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cureda.interpret.groups import Groups
+from cureda.interpret.grouping import Groups
 from cureda.matrix import Floats, Indices
 
 _STARTS = 20

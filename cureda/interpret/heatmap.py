@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cureda.interpret.correlation import standardised
-from cureda.interpret.groups import Groups
+from cureda.interpret.grouping import Groups
 from cureda.matrix import Floats, Indices
 
 MAX_SAMPLES = 1000

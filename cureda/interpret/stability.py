@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.interpret.correlation import standardised
 from cureda.matrix import Floats, Indices

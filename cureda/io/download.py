@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from cureda._support.progress import report
 from cureda.errors import InputError
 from cureda.io.files import InputFile
 from cureda.io.settings import MEGABYTE, limits, setting_name
-from cureda.progress import report
 from cureda.version import __version__
 
 _CHUNK_BYTES = 2**17

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from cureda._support.progress import track
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble
 from cureda.io.job import Job, counted
 from cureda.io.options import NONE, listed
-from cureda.progress import track
 from cureda.table import Table
 
 # Python does not count combining marks as letters, which would cut up words in Hindi or Arabic.

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cureda._support.memory import require_memory
 from cureda.linalg.small import project_out, row_squares
 from cureda.linalg.svd import Svd
 from cureda.matrix import Axis, Floats, other_axis
-from cureda.memory import require_memory
 
 _MOST_ENTRIES = 2**25  # 256 MB for the long side.
 _LEADING = 64  # Singular directions kept when all are too many.

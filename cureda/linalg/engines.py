@@ -5,13 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from cureda._support.parameters import Parameter, parse
 from cureda.linalg.exact import SHORT_SIDE, exact_svd, why_not_exact
 from cureda.linalg.incremental import TOLERANCE, incremental_svd
 from cureda.linalg.lanczos import lanczos_svd
 from cureda.linalg.randomized import adaptive_svd, randomized_svd
 from cureda.linalg.svd import Svd
 from cureda.matrix import Matrix
-from cureda.parameters import Parameter, parse
 
 _PATIENT_SIDE = 3000  # The longest short side for which a full SVD is worth some seconds.
 _MAX_RANK = Parameter("max_rank", "Give up beyond this many vectors.", int, 1, default=1500)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from cureda._support.memory import require_memory
 from cureda.errors import InputError
 from cureda.linalg.small import thin_svd
 from cureda.linalg.svd import Svd, rank_tolerance, tall
 from cureda.matrix import DenseMatrix, Floats, Matrix
 from cureda.matrix.base import BLOCK_ENTRIES
-from cureda.memory import require_memory
 
 SHORT_SIDE = 1000
 """Up to this a full SVD costs about as much as a few products with the table."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cureda._support.memory import require_memory
 from cureda.linalg.basis import Basis, orthonormalize
 from cureda.linalg.exact import SHORT_SIDE, exact_svd, why_not_exact
 from cureda.linalg.residuals import CHEAP_PRODUCT, Diagonal, one_sided, spectral_norms
 from cureda.linalg.svd import Svd
 from cureda.matrix import Axis, Floats, Indices, Matrix
-from cureda.memory import require_memory
 
 _DOUBTFUL = 1e-9  # Coordinates carry the SVD's rounding, so closer calls go to the table itself.
 _DIVISIBLE = 1e-6  # σ/σ₁ down to which dividing by σ leaves enough digits.

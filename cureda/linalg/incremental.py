@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from cureda._support.memory import require_memory
+from cureda._support.parameters import Parameter
 from cureda.errors import ConvergenceError, InputError
 from cureda.linalg.small import EPS, householder_basis, project_out, row_squares, thin_svd
 from cureda.linalg.svd import Svd, short_axis, svd_within, tall
 from cureda.matrix import Floats, Matrix, as_matrix, other_axis
 from cureda.matrix.base import r_factor
-from cureda.memory import require_memory
-from cureda.parameters import Parameter
 
 TOLERANCE = Parameter(
     "tolerance", "A direction is dropped when it holds less than this share of the norm.", float, 0, 1, 1e-4

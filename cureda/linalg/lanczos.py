@@ -5,14 +5,14 @@ import itertools
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.memory import require_memory
 from cureda.errors import ConvergenceError
 from cureda.linalg.exact import exact_svd
 from cureda.linalg.norms import largest_singular_values
 from cureda.linalg.small import householder_basis, project_out
 from cureda.linalg.svd import Svd, rank_tolerance, short_axis, svd_within, tall
 from cureda.matrix import Floats, Matrix
-from cureda.memory import require_memory
 
 _TRUSTED = 1e-3  # σ ÷ the largest σ of a round, down to which squaring leaves ten digits.
 _CHECK = 1e-4  # Accuracy of the search for a value that a round passed over.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import ConvergenceError
 from cureda.linalg.small import EPS
 from cureda.matrix import Floats, Indices

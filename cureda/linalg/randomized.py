@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.memory import require_memory
+from cureda._support.parameters import whole_number
 from cureda.errors import ConvergenceError, InputError
 from cureda.linalg.small import EPS, householder_basis, project_out, thin_svd
 from cureda.linalg.svd import Svd, svd_within
 from cureda.matrix import Floats, Matrix
-from cureda.memory import require_memory
-from cureda.parameters import whole_number
 
 _CANCELS = 1e-6  # Relative error below which ‖A‖² − ‖B‖² is too blurred to stop on.
 _PROBE_MARGIN = 10  # How far below the tolerance a random probe must be to stand in for it.

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from cureda._support.memory import require_memory
 from cureda.linalg.small import EPS, row_squares, thin_svd
 from cureda.linalg.ties import first_largest_per_column
 from cureda.matrix import Axis, Floats, Matrix, other_axis
 from cureda.matrix.base import row_spans, stack_triangles
-from cureda.memory import require_memory
 
 
 def short_axis(matrix: Matrix) -> Axis:

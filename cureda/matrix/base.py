@@ -10,8 +10,8 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cureda import progress
-from cureda.memory import require_memory
+from cureda._support import progress
+from cureda._support.memory import require_memory
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

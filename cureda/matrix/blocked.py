@@ -15,7 +15,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.matrix.base import (
     BLOCK_ENTRIES,

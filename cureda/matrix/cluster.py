@@ -17,11 +17,11 @@ import numpy as np
 import scipy.sparse as sp
 from dask.delayed import delayed
 
-from cureda import progress
+from cureda._support import progress
 from cureda.matrix.base import Floats, Matrix, stack_triangles
 from cureda.matrix.blocked import FACTORING, BlockedMatrix, JobFor, Jobs, triangle_of
 from cureda.matrix.convert import as_matrix
-from cureda.matrix.layout import block_axis
+from cureda.matrix.cutting import block_axis
 from cureda.matrix.scheduling import evaluate
 
 T = TypeVar("T")

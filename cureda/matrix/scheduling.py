@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from dask.base import compute
 from dask.system import CPU_COUNT
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 
 Tag = TypeVar("Tag")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cureda.errors import InputError
-from cureda.preparation.checks import counted, named
+from cureda.preparation.domain import counted, named
 from cureda.preparation.moments import measure_centring
 from cureda.table import Table
 

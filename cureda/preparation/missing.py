@@ -6,7 +6,7 @@ import numpy as np
 
 from cureda.errors import InputError
 from cureda.matrix import Floats
-from cureda.preparation.checks import counted, flag_missing, named, refuse_magnitudes
+from cureda.preparation.domain import counted, flag_missing, named, refuse_magnitudes
 from cureda.table import Table
 
 

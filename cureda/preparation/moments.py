@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cureda.matrix import Axis, Floats, Matrix, other_axis
-from cureda.preparation.checks import refuse_magnitudes
+from cureda.preparation.domain import refuse_magnitudes
 from cureda.table import Table
 
 _SMALLEST_SAFE_SQUARE = 1e-290

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
-from cureda.preparation.registry import STEPS
+from cureda.preparation.steps import STEPS
 from cureda.table import Table, as_table
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from cureda.errors import InputError
 from cureda.matrix import Floats
 from cureda.matrix.base import BLOCK_ENTRIES
-from cureda.preparation.checks import counted, flag_negative
+from cureda.preparation.domain import counted, flag_negative
 from cureda.preparation.missing import count_missing
 from cureda.preparation.pipeline import parse_steps, prepare
-from cureda.preparation.registry import STEPS
+from cureda.preparation.steps import STEPS
 from cureda.table import Table, as_table
 
 _RUNS = 4

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cureda.matrix import Axis
-from cureda.preparation.checks import named
+from cureda.preparation.domain import named
 from cureda.preparation.moments import Centring, measure_centring, reciprocal, sums_and_squares
 from cureda.table import Table
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cureda.matrix import Axis, Floats
-from cureda.preparation.checks import counted, flag_negative, named, refuse_magnitudes, refuse_negatives
+from cureda.preparation.domain import counted, flag_negative, named, refuse_magnitudes, refuse_negatives
 from cureda.preparation.moments import reciprocal
 from cureda.preparation.scaling import unit_norm
 from cureda.table import Table

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
+from cureda._support.parameters import Parameter
 from cureda.analysis import Analysis
 from cureda.analysis.results import is_random
 from cureda.analysis.wording import capital
 from cureda.errors import InputError
 from cureda.linalg import ENGINES, parse_engine
-from cureda.parameters import Parameter
-from cureda.selection import METHODS, parse_method
+from cureda.methods import METHODS, parse_method
 from cureda.ui import text
 from cureda.ui.visit import Visit
 from cureda.ui.widgets import mirror, setting

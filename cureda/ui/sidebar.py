@@ -11,8 +11,8 @@ from cureda.analysis.wording import shortened
 from cureda.datasets import DATASETS
 from cureda.figures.theme import method_colour
 from cureda.io import is_accession
+from cureda.methods import METHODS
 from cureda.preparation import STEPS
-from cureda.selection import METHODS
 from cureda.ui import library, text
 from cureda.ui.visit import Request, Visit
 from cureda.ui.widgets import mirror, setting, uploader

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from cureda import progress
+from cureda._support import progress
 from cureda.ui.text import escape
 
 _SECONDS_BETWEEN_UPDATES = 0.15

@@ -10,7 +10,7 @@ import cureda
 from cureda.analysis import Analysis, Origin, Recipe, Source, checks, findings, tables
 from cureda.export.report import html_report
 from cureda.interpret.names import gene_symbols
-from cureda.selection import METHODS
+from cureda.methods import METHODS
 from tests.analysis.examples import expression, own_analysis, own_source
 
 CENTRED = expression().sub(expression().mean(axis=1), axis=0).to_numpy()

@@ -15,7 +15,7 @@ from cureda.cli.parser import COMMANDS, full_parser
 from cureda.cli.terminal import ProgressLine
 from cureda.io import OPTIONS
 from cureda.linalg import ENGINES
-from cureda.selection import METHODS
+from cureda.methods import METHODS
 from tests.analysis.examples import expression, sheet_csv, table_csv
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import cureda
 from cureda.figures import checks, curves, groups, picks, theme, thinning
-from cureda.selection import METHODS
+from cureda.methods import METHODS
 from tests.analysis.examples import markup_analysis, own_analysis
 
 

@@ -5,7 +5,7 @@ from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import NearestNeighbors
 
 from cureda.interpret.clustering import adjusted_rand_index, agreement, k_means
-from cureda.interpret.groups import Groups
+from cureda.interpret.grouping import Groups
 
 
 def blobs(count, each, spread, seed=0):

@@ -4,7 +4,7 @@ import pytest
 import scipy.sparse as sp
 
 from cureda import InputError, Table, prepare
-from cureda.interpret import groups as statistics
+from cureda.interpret import grouping as statistics
 
 STATUS = ["sick", "well", "sick", None, "well", "sick", "well", "well"]
 SICK, WELL = [0, 2, 5], [1, 4, 6, 7]

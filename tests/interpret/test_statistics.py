@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from cureda import InputError, Table, prepare, progress
+from cureda import InputError, Table, prepare
+from cureda._support import progress
 from cureda.interpret.correlation import Correlations, strongest
-from cureda.interpret.groups import Groups
+from cureda.interpret.grouping import Groups
 from cureda.interpret.heatmap import MAX_SAMPLES, arrange
 from cureda.interpret.leverage import Leverage
 from cureda.interpret.projection import project

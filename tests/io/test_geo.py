@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pytest
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.io import ChoiceNeeded, Upload, checksums, is_accession, read_table
 

@@ -79,7 +79,7 @@ def test_too_many_members(read, zipped, monkeypatch):
 
 
 def test_table_too_wide_for_memory(read, monkeypatch):
-    monkeypatch.setattr("cureda.memory.available_memory", lambda: 10**8)
+    monkeypatch.setattr("cureda._support.memory.available_memory", lambda: 10**8)
     with pytest.raises(InputError, match="100,000 columns"):
         read("0," * 100_000)
 

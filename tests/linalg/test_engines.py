@@ -4,7 +4,8 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose
 
 import cureda
-from cureda import ConvergenceError, InputError, decompose, memory
+from cureda import ConvergenceError, InputError, decompose
+from cureda._support import memory
 from cureda.linalg import ENGINES, norms, parse_engine
 from tests import literal
 

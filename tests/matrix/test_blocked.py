@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.matrix import BlockedMatrix
 from tests.matrix.kinds import MemorySource

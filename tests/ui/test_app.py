@@ -15,11 +15,11 @@ from streamlit.testing.v1 import AppTest
 
 import cureda
 from cureda.analysis import Origin, Recipe
+from cureda.core.workspace import Workspace
 from cureda.ui import library
 from cureda.ui.launch import ENTRY, server_options
 from cureda.ui.layout import VIEWS
 from cureda.ui.visit import Request
-from cureda.workspace import Workspace
 from tests.analysis.examples import expression, own_source, serving, sheet_csv, table_csv
 
 ROOT = Path(__file__).parents[2]

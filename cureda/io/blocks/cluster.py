@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.io.blocks.source import FileSource
 from cureda.matrix import BlockedMatrix, Matrix, SparseMatrix, as_matrix
-from cureda.matrix.layout import dense_bounds, long_axis, sparse_bounds
+from cureda.matrix.cutting import dense_bounds, long_axis, sparse_bounds
 from cureda.table import Table, as_table
 
 _BLOCKS_PER_TASK = 4

@@ -14,13 +14,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.memory import format_bytes
 from cureda.errors import InputError
 from cureda.io.blocks.raw import RawArray
 from cureda.io.blocks.source import FileSource
 from cureda.matrix import Floats, Matrix
-from cureda.matrix.layout import dense_bounds, long_axis
-from cureda.memory import format_bytes
+from cureda.matrix.cutting import dense_bounds, long_axis
 
 _DECODER_BYTES = 3 * 2**20
 """What Arrow holds for each column that it is part-way through: a dictionary and a page, packed and not."""

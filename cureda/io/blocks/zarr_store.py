@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from cureda._support.memory import available_memory
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, guess_nature
 from cureda.io.blocks.annotated import node_bytes, node_in_blocks
@@ -14,7 +15,6 @@ from cureda.io.formats.arrays import choose_array, compressed_sparse, match_labe
 from cureda.io.formats.h5ad import annotated, choose_layer, sparse_layout
 from cureda.io.formats.hdf5 import is_group, load, load_table, strings
 from cureda.io.job import Job
-from cureda.memory import available_memory
 from cureda.table import Table
 
 _WORKING_COPIES = 3

@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from cureda._support.memory import require_memory
 from cureda.errors import InputError
 from cureda.io.files import InputFile
 from cureda.io.grid.cells import Grid
@@ -14,7 +15,6 @@ from cureda.io.grid.remarks import drop_remarks
 from cureda.io.grid.splitting import WHITESPACE, Dialect, offset_of_line, split_body
 from cureda.io.job import Job
 from cureda.io.options import NONE, ReadOptions
-from cureda.memory import require_memory
 from cureda.table import Table
 
 _BYTES_PER_COLUMN = 3000

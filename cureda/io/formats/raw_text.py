@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from cureda._support.progress import track
 from cureda.io.assembly import frame_of
 from cureda.io.decoding import plain_line_ends, to_utf8
 from cureda.io.files import InputFile
@@ -12,7 +13,6 @@ from cureda.io.grid.numbers import is_number
 from cureda.io.job import Job, counted
 from cureda.io.options import ChoiceNeeded, ReadOptions, listed
 from cureda.io.vectorize import count_terms
-from cureda.progress import track
 from cureda.table import Table
 
 _SAMPLED_FILES = 15

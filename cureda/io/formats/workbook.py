@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
+from cureda._support.memory import require_memory
 from cureda.errors import InputError
 from cureda.io.archives import is_zip, zip_names
 from cureda.io.files import InputFile, damaged, reporting_damage
@@ -19,7 +20,6 @@ from cureda.io.grid.numbers import is_number
 from cureda.io.grid.remarks import drop_remarks
 from cureda.io.job import Job
 from cureda.io.options import listed
-from cureda.memory import require_memory
 from cureda.table import Table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from cureda._support.progress import report
 from cureda.errors import InputError
 from cureda.io import names as known
 from cureda.io.assembly import frame_of
@@ -20,7 +21,6 @@ from cureda.io.grid.cells import Grid, as_mask, is_text, trimmed
 from cureda.io.grid.numbers import Parsed, is_number, number_style
 from cureda.io.job import Job
 from cureda.matrix import Floats
-from cureda.progress import report
 
 _CELLS_WORTH_REPORTING = 10**7
 _TRUTH = pa.array(["false", "true"])

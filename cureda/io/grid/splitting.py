@@ -9,9 +9,9 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 
+from cureda._support.memory import require_memory
 from cureda.io.files import TOO_LARGE
 from cureda.io.grid.cells import Grid, Row, grid_of_rows
-from cureda.memory import require_memory
 
 WHITESPACE = " "
 """As a separator, any run of spaces and tabs."""

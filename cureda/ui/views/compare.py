@@ -8,7 +8,7 @@ from cureda.analysis.results import method_label
 from cureda.figures import checks, curves
 from cureda.interpret.spectrum import ELBOW_RULE
 from cureda.linalg import ENGINES, parse_engine
-from cureda.selection import parse_method
+from cureda.methods import parse_method
 from cureda.ui import text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit

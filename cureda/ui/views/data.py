@@ -5,8 +5,8 @@ import streamlit as st
 
 from cureda.analysis import Analysis, findings, tables
 from cureda.analysis.wording import capital, counted, size
+from cureda.core.picking import AXES
 from cureda.interpret.names import annotation_names
-from cureda.picking import AXES
 from cureda.ui import annotations, reading, text, widgets
 from cureda.ui.visit import Visit
 

@@ -17,10 +17,10 @@ from distributed import Event, LocalCluster
 from numpy.testing import assert_allclose
 
 import cureda
-from cureda import progress
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.io.blocks import cluster, connect, on_cluster
-from cureda.matrix import layout, scheduling
+from cureda.matrix import cutting, scheduling
 
 RNG = np.random.default_rng(0)
 VALUES = RNG.poisson(RNG.gamma(0.5, 1, (600, 8)) @ RNG.gamma(0.5, 1, (8, 12))).astype(float)
@@ -50,7 +50,7 @@ def address():
 
 @pytest.fixture
 def client(address, monkeypatch):
-    monkeypatch.setattr(layout, "BLOCK_ENTRIES", 700)
+    monkeypatch.setattr(cutting, "BLOCK_ENTRIES", 700)
     monkeypatch.setattr(cluster, "_HANDOVER_ENTRIES", 1500)
     with connect(address) as connected:
         yield connected

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import cureda
-from cureda import progress
-from cureda.matrix import layout
+from cureda._support import progress
+from cureda.matrix import cutting
 
 RNG = np.random.default_rng(0)
 VALUES = RNG.normal(size=(3000, 60)) / np.arange(1, 61)
@@ -18,7 +18,7 @@ class Counted:
     """A table on disk, and the number of whole passes that some work on it makes."""
 
     def __init__(self, path, values, monkeypatch):
-        monkeypatch.setattr(layout, "BLOCK_ENTRIES", values.size // BLOCKS)
+        monkeypatch.setattr(cutting, "BLOCK_ENTRIES", values.size // BLOCKS)
         np.save(path / "table.npy", values)
         self.table = cureda.read_table(path / "table.npy", on_disk=True)
 

@@ -6,14 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from cureda._support.memory import require_memory
+from cureda.core.picking import Rules, Selection
+from cureda.core.workspace import Workspace
 from cureda.linalg.basis import DEPENDENT, Basis
 from cureda.linalg.frame import Frame, picked_vectors
 from cureda.linalg.residuals import Family, frobenius_norms, one_sided, spectral_norms, two_sided
 from cureda.linalg.small import pseudo_inverse, singular_values
 from cureda.matrix import Axis, Floats, other_axis
-from cureda.memory import require_memory
-from cureda.picking import Rules, Selection
-from cureda.workspace import Workspace
 
 _BATCH_ENTRIES = 2**24  # Entries of bases held at once: 128 MB.
 

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.parameters import whole_number
+from cureda.core.evaluation import Evaluation, Run, inverse_of_crossing
+from cureda.core.picking import AXES, Items, Rules, Selection, check_counts, make_rules, select
+from cureda.core.workspace import Workspace
 from cureda.errors import InputError
-from cureda.evaluation import Evaluation, Run, inverse_of_crossing
 from cureda.linalg import Engine
 from cureda.linalg.frame import basis_on_table, picked_vectors
 from cureda.linalg.small import pseudo_inverse
 from cureda.matrix import Axis, Floats, Indices
-from cureda.parameters import whole_number
-from cureda.picking import AXES, Items, Rules, Selection, check_counts, make_rules, select
-from cureda.selection import MethodChoice, parse_method
+from cureda.methods import MethodChoice, parse_method
 from cureda.table import Table, as_table
-from cureda.workspace import Workspace
 
 
 class CUR:

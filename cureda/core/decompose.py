@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
+from cureda._support.parameters import whole_number
+from cureda.core.workspace import Workspace
 from cureda.errors import InputError
 from cureda.linalg import Engine
 from cureda.matrix import Floats
-from cureda.parameters import whole_number
-from cureda.workspace import Workspace
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.parameters import whole_number
+from cureda.core.cur import with_table, workspace_for
+from cureda.core.evaluation import Evaluation, Run
+from cureda.core.picking import AXES, Items, Rules, check_counts, make_rules, select
+from cureda.core.workspace import Workspace
 from cureda.errors import InputError, TooLargeError
-from cureda.evaluation import Evaluation, Run
-from cureda.factorization import with_table, workspace_for
 from cureda.linalg import Engine
 from cureda.matrix import Floats, Indices
-from cureda.parameters import whole_number
-from cureda.picking import AXES, Items, Rules, check_counts, make_rules, select
-from cureda.selection import MethodChoice, parse_method
-from cureda.workspace import Workspace
+from cureda.methods import MethodChoice, parse_method
 
 DEFAULT_METHODS = ("deim", "leverage:2")
 DEFAULT_TRIALS = 9

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.linalg.basis import DEPENDENT, orthonormalize
 from cureda.linalg.residuals import Diagonal, Family, one_sided, spectral_norms, two_sided
 from cureda.linalg.ties import TIE, first_largest, top_indices
 from cureda.matrix import Floats, Indices, Matrix
 from cureda.matrix.base import row_spans
-from cureda.selection.deim import deim
-from cureda.selection.exchange import Exchanges, Span
-from cureda.selection.greedy import greedy, leading_vector
-from cureda.selection.side import Picks, Side, each_side
+from cureda.methods.deim import deim
+from cureda.methods.exchange import Exchanges, Span
+from cureda.methods.greedy import greedy, leading_vector
+from cureda.methods.task import AxisTask, Picks, each_axis
 
 _STARTS = (deim, greedy, leading_vector)
 _MARGINS = (0.3, 0.1, 0.03, 0.01)
@@ -37,14 +37,14 @@ def _family(matrix: Matrix, left: Floats, right: Floats) -> Family:
     return two_sided(matrix, left, right, [left.shape[1]], [right.shape[1]])
 
 
-def _least_error(rows: Side, cols: Side, options: Sequence[Picks]) -> Picks:
+def _least_error(rows: AxisTask, cols: AxisTask, options: Sequence[Picks]) -> Picks:
     """The first of the options whose error, on the table itself, is least."""
     frame = rows.frame()
     families = []
     for option in options:
         right, left = (
-            frame.basis(side.axis, np.append(side.pinned, picks)).vectors
-            for side, picks in zip((rows, cols), option, strict=True)
+            frame.basis(task.axis, np.append(task.pinned, picks)).vectors
+            for task, picks in zip((rows, cols), option, strict=True)
         )
         families.append(_family(frame.matrix, left, right))
     return options[first_largest(-spectral_norms(frame.matrix, families, frame.guide))]
@@ -61,16 +61,16 @@ def _without_twins(points: Floats, pool: Indices) -> Indices:
 class _Search:
     """A tabu search: each move is the best exchange that does not undo a recent one, even if it is a loss."""
 
-    def __init__(self, rows: Side, cols: Side, start: Picks) -> None:
+    def __init__(self, rows: AxisTask, cols: AxisTask, start: Picks) -> None:
         coordinates = rows.coordinates()
-        self.sides = (rows, cols)
+        self.tasks = (rows, cols)
         self.weights, self.diagonal = coordinates.weights, Diagonal(coordinates.weights)
         self.points = (coordinates.rows, coordinates.cols)
         self.pinned = [
-            orthonormalize(self.points[n][side.pinned], floor=1.0).vectors
-            for n, side in enumerate(self.sides)
+            orthonormalize(self.points[n][task.pinned], floor=1.0).vectors
+            for n, task in enumerate(self.tasks)
         ]
-        self.free = [number for number, side in enumerate(self.sides) if side.count]
+        self.free = [number for number, task in enumerate(self.tasks) if task.count]
         self.best = start
         self._restart()
         self.least = self._error()
@@ -92,15 +92,15 @@ class _Search:
 
     def _pool(self, number: int, ceiling: float) -> Indices:
         """The present picks, and the candidates that would best replace each."""
-        side, points = self.sides[number], self.points[number]
-        if side.size - len(side.blocked) <= _POOL:
-            return np.setdiff1d(np.arange(side.size), side.blocked)
+        task, points = self.tasks[number], self.points[number]
+        if task.size - len(task.blocked) <= _POOL:
+            return np.setdiff1d(np.arange(task.size), task.blocked)
         exchanges = self._exchanges(number, ceiling)
         gains = np.vstack(
-            [exchanges.gains(points[span]) for span in row_spans((side.size, 16 * points.shape[1]))]
+            [exchanges.gains(points[span]) for span in row_spans((task.size, 16 * points.shape[1]))]
         )
-        gains[side.blocked] = -np.inf
-        ranked = [top_indices(column, max(_POOL // side.count, 1)) for column in gains.T]
+        gains[task.blocked] = -np.inf
+        ranked = [top_indices(column, max(_POOL // task.count, 1)) for column in gains.T]
         return np.union1d(np.concatenate(ranked), self.picks[number])
 
     def run_round(self, margin: float) -> None:
@@ -110,7 +110,7 @@ class _Search:
             number: _without_twins(self.points[number], self._pool(number, ceiling)) for number in self.free
         }
         candidates = {number: self.points[number][pool] for number, pool in pools.items()}
-        moved_at = {number: np.full(self.sides[number].size, -math.inf) for number in self.free}
+        moved_at = {number: np.full(self.tasks[number].size, -math.inf) for number in self.free}
         for move in range(_MOVES // len(self.free)):
             for number in self.free:
                 pool, picks, recent = pools[number], self.picks[number], moved_at[number]
@@ -131,9 +131,9 @@ class _Search:
             self.least, self.best = error, (self.picks[0].copy(), self.picks[1].copy())
 
 
-def refined(rows: Side, cols: Side, effort: float) -> Picks:
+def refined(rows: AxisTask, cols: AxisTask, effort: float) -> Picks:
     """Deterministic, bounded by a count of moves, and never worse than DEIM in the spectral norm."""
-    starts = [each_side(method)(rows, cols) for method in _STARTS]
+    starts = [each_axis(method)(rows, cols) for method in _STARTS]
     start = _least_error(rows, cols, list(itertools.product(*zip(*starts, strict=True))))
     rounds = math.ceil(effort * _ROUNDS)
     if not rounds or not (rows.count or cols.count):

@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.linalg.basis import DEPENDENT, orthonormalize
 from cureda.linalg.small import project_out, row_squares, singular_values
 from cureda.linalg.ties import TIE, first_largest
 from cureda.matrix import DenseMatrix, Floats, Indices, Matrix
-from cureda.selection.side import NO_INDICES, Picks, Side
+from cureda.methods.task import NO_INDICES, AxisTask, Picks
 
 _STALE = 1e-5  # Once downdated squares fall by this much, their rounding nears the tie tolerance.
 
@@ -78,26 +78,26 @@ def strong_rows(basis: Floats, f: float, blocked: Indices = NO_INDICES) -> Indic
         picks[slot] = row
 
 
-def qdeim(side: Side) -> Indices:
+def qdeim(task: AxisTask) -> Indices:
     """Drmač and Gugercin's choice: the pivots of column-pivoted QR of Vᵀ."""
-    return pivoted_rows(DenseMatrix(side.basis(side.count)), side.count, side.blocked)
+    return pivoted_rows(DenseMatrix(task.basis(task.count)), task.count, task.blocked)
 
 
-def srrqr(side: Side, f: float) -> Indices:
-    return strong_rows(side.basis(side.count), f, side.blocked)
+def srrqr(task: AxisTask, f: float) -> Indices:
+    return strong_rows(task.basis(task.count), f, task.blocked)
 
 
-def _pivots_of_table(side: Side) -> Indices:
-    key = ("pivots", side.axis, len(side.pinned))
-    if len(side.memo.get(key, NO_INDICES)) < side.count:
-        svd = side.svd
-        in_coordinates = svd.complete and side.axis == svd.short_axis
-        matrix = DenseMatrix(svd.short * svd.raw_values) if in_coordinates else side.matrix
-        side.memo[key] = pivoted_rows(matrix, side.count, side.blocked, side.pinned)
-    return side.memo.get(key, NO_INDICES)[: side.count]
+def _pivots_of_table(task: AxisTask) -> Indices:
+    key = ("pivots", task.axis, len(task.pinned))
+    if len(task.memo.get(key, NO_INDICES)) < task.count:
+        svd = task.svd
+        in_coordinates = svd.complete and task.axis == svd.short_axis
+        matrix = DenseMatrix(svd.short * svd.raw_values) if in_coordinates else task.matrix
+        task.memo[key] = pivoted_rows(matrix, task.count, task.blocked, task.pinned)
+    return task.memo.get(key, NO_INDICES)[: task.count]
 
 
-def qr(rows: Side, cols: Side) -> Picks:
+def qr(rows: AxisTask, cols: AxisTask) -> Picks:
     """QR-CUR: pivoted QR of A gives the columns C, and pivoted QR of Cᵀ gives the rows."""
     new_cols = _pivots_of_table(cols)
     chosen = np.append(cols.pinned, new_cols)

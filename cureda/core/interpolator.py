@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.parameters import whole_number
+from cureda.core.cur import workspace_for
+from cureda.core.picking import Items, check_counts, make_rules, select
 from cureda.errors import InputError
-from cureda.factorization import workspace_for
 from cureda.linalg import Engine
 from cureda.linalg.basis import DEPENDENT
 from cureda.linalg.small import pseudo_inverse, singular_values
 from cureda.matrix import Floats, Indices
 from cureda.matrix.base import row_spans
-from cureda.parameters import whole_number
-from cureda.picking import Items, check_counts, make_rules, select
-from cureda.selection import parse_method
+from cureda.methods import parse_method
 from cureda.table import Table, as_table
 
 _MOST_TESTED = 200

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from cureda import progress
-from cureda.comparison import compare_methods
-from cureda.factorization import factorize
+from cureda._support import progress
+from cureda.core.compare import compare_methods
+from cureda.core.cur import factorize
+from cureda.core.picking import AXES, make_rules, select_afresh
+from cureda.core.workspace import Workspace
 from cureda.linalg.angles import largest_angles
-from cureda.picking import AXES, make_rules, select_afresh
-from cureda.selection import parse_method
-from cureda.workspace import Workspace
+from cureda.methods import parse_method
 
 
 def approximation_effect(

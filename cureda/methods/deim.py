@@ -6,7 +6,7 @@ import numpy as np
 
 from cureda.linalg.ties import first_largest, top_indices
 from cureda.matrix import Floats, Indices
-from cureda.selection.side import NO_INDICES, Side
+from cureda.methods.task import NO_INDICES, AxisTask
 
 
 def deim_points(basis: Floats, blocked: Indices = NO_INDICES) -> tuple[Indices, Floats]:
@@ -30,19 +30,19 @@ def deim_points(basis: Floats, blocked: Indices = NO_INDICES) -> tuple[Indices, 
     return picks, residuals
 
 
-def deim(side: Side) -> Indices:
+def deim(task: AxisTask) -> Indices:
     """For orthonormal V (m × k), the picks p satisfy ‖V[p]⁻¹‖₂ < √(mk/3) 2ᵏ."""
-    return deim_points(side.basis(side.count), side.blocked)[0]
+    return deim_points(task.basis(task.count), task.blocked)[0]
 
 
 def ldeim_vectors(k: int, vectors: int | None = None) -> int:
     return math.ceil(k / 2) if vectors is None else min(vectors, k)
 
 
-def ldeim(side: Side, vectors: int | None = None) -> Indices:
+def ldeim(task: AxisTask, vectors: int | None = None) -> Indices:
     """DEIM on the first vectors, then the rows on which their DEIM residuals are largest."""
-    wanted = min(max(ldeim_vectors(side.k, vectors) - len(side.pinned), 1), side.count)
-    picks, residuals = deim_points(side.basis(wanted), side.blocked)
-    scores = side.masked(np.einsum("ij,ij->j", residuals, residuals))
+    wanted = min(max(ldeim_vectors(task.k, vectors) - len(task.pinned), 1), task.count)
+    picks, residuals = deim_points(task.basis(wanted), task.blocked)
+    scores = task.masked(np.einsum("ij,ij->j", residuals, residuals))
     scores[picks] = -np.inf
-    return np.append(picks, top_indices(scores, side.count - len(picks)))
+    return np.append(picks, top_indices(scores, task.count - len(picks)))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import scipy.linalg
 
-from cureda.diagnostics import approximation_effect, selection_times
-from cureda.workspace import Workspace
+from cureda.core.diagnostics import approximation_effect, selection_times
+from cureda.core.workspace import Workspace
 from tests import literal
 
 A = literal.decaying((150, 80))

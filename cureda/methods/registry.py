@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cureda._support.parameters import Parameter, Value, parse
 from cureda.errors import InputError
-from cureda.parameters import Parameter, Value, parse
-from cureda.selection import deim, greedy, leverage, pivoting, refined
-from cureda.selection.side import Select, each_side
+from cureda.methods import deim, greedy, leverage, pivoting, refined
+from cureda.methods.task import Select, each_axis
 
 Values = Mapping[str, Any]
 
@@ -62,7 +62,7 @@ METHODS: dict[str, Method] = {
             "deim",
             "DEIM",
             "The default: fast, repeatable and close to the best, with each pick adding something new.",
-            each_side(deim.deim),
+            each_axis(deim.deim),
             nested=_always,
             interpolates=True,
         ),
@@ -70,7 +70,7 @@ METHODS: dict[str, Method] = {
             "greedy",
             "Greedy",
             "Use it for a lower error than DEIM's when the picks should still come in order of importance.",
-            each_side(greedy.greedy),
+            each_axis(greedy.greedy),
             nested=_always,
             vectors=_twice,
         ),
@@ -89,7 +89,7 @@ METHODS: dict[str, Method] = {
             "Top leverage",
             "Use it to find markers of the strongest patterns: they often separate groups well, but repeat "
             "each other.",
-            each_side(leverage.leverage),
+            each_axis(leverage.leverage),
             (_VECTORS,),
             nested=_fixed_vectors,
             vectors=_scoring_vectors,
@@ -99,14 +99,14 @@ METHODS: dict[str, Method] = {
             "Q-DEIM",
             "Use it when the picks will be measured to estimate the rest: its error constants are often "
             "smaller than DEIM's.",
-            each_side(pivoting.qdeim),
+            each_axis(pivoting.qdeim),
             interpolates=True,
         ),
         Method(
             "ldeim",
             "L-DEIM",
             "Use it when singular vectors are costly: it needs only half as many as DEIM.",
-            each_side(deim.ldeim),
+            each_axis(deim.ldeim),
             (Parameter("vectors", "Singular vectors to use; half of k, rounded up, if not given.", int, 1),),
             vectors=lambda k, values: deim.ldeim_vectors(k, values.get("vectors")),
         ),
@@ -120,7 +120,7 @@ METHODS: dict[str, Method] = {
             "srrqr",
             "Strong RRQR",
             "Use it when you need a guarantee: its error constants cannot grow exponentially with k.",
-            each_side(pivoting.srrqr),
+            each_axis(pivoting.srrqr),
             (_F,),
             interpolates=True,
         ),
@@ -128,7 +128,7 @@ METHODS: dict[str, Method] = {
             "hybrid",
             "Hybrid",
             "Use it on very long tables for nearly the quality of strong RRQR from a small random sample.",
-            each_side(leverage.hybrid),
+            each_axis(leverage.hybrid),
             (_BETA, _F, _SAMPLES),
             random=True,
             interpolates=True,
@@ -137,7 +137,7 @@ METHODS: dict[str, Method] = {
             "leverage-sampling",
             "Leverage sampling",
             "Use it for exactly k random picks that favour high leverage without always taking the top.",
-            each_side(leverage.leverage_sampling),
+            each_axis(leverage.leverage_sampling),
             (_VECTORS, replace(_BETA, default=1.0)),
             random=True,
             nested=_fixed_vectors,
@@ -147,7 +147,7 @@ METHODS: dict[str, Method] = {
             "column-select",
             "ColumnSelect",
             "Use it for Mahoney and Drineas's relative-error guarantee, if the number of picks may vary.",
-            each_side(leverage.column_select),
+            each_axis(leverage.column_select),
             (
                 Parameter("c", "Expected number of picks, at most; k if not given.", float, 1),
                 Parameter("eps", "Error parameter ε, in place of c: c = k ln k / ε².", float, 1e-3, 1),
@@ -158,7 +158,7 @@ METHODS: dict[str, Method] = {
             "weighted-leverage",
             "Weighted leverage",
             "Use it to estimate the rest from more than k measurements, with small error constants.",
-            each_side(leverage.weighted_leverage),
+            each_axis(leverage.weighted_leverage),
             (_BETA, _SAMPLES),
             random=True,
         ),
@@ -166,7 +166,7 @@ METHODS: dict[str, Method] = {
             "uniform",
             "Uniform sampling",
             "Use it to see what picking blindly would give.",
-            each_side(leverage.uniform),
+            each_axis(leverage.uniform),
             random=True,
             nested=_always,
         ),

@@ -11,7 +11,7 @@ import numpy as np
 
 from cureda.linalg.small import row_squares
 from cureda.matrix import Floats
-from cureda.selection.greedy import adds_a_direction
+from cureda.methods.greedy import adds_a_direction
 
 
 class Span:

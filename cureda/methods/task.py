@@ -16,7 +16,7 @@ NO_INDICES: Indices = np.empty(0, dtype=np.intp)
 
 
 @dataclass
-class Side:
+class AxisTask:
     """One axis of one selection. A method returns `count` new picks, none of them `blocked`."""
 
     axis: Axis
@@ -79,14 +79,14 @@ class Side:
 
 Picks = tuple[Indices, Indices]
 Select = Callable[..., Picks]
-"""(rows: Side, cols: Side, **parameters) -> the new row picks and the new column picks."""
+"""(rows: AxisTask, cols: AxisTask, **parameters) -> the new row picks and the new column picks."""
 
 
-def each_side(choose: Callable[..., Indices]) -> Select:
+def each_axis(choose: Callable[..., Indices]) -> Select:
     """Make a method out of a function that treats each axis alone."""
 
-    def select(rows: Side, cols: Side, **parameters: Any) -> Picks:
-        first, second = (choose(side, **parameters) if side.count else NO_INDICES for side in (rows, cols))
+    def select(rows: AxisTask, cols: AxisTask, **parameters: Any) -> Picks:
+        first, second = (choose(task, **parameters) if task.count else NO_INDICES for task in (rows, cols))
         return first, second
 
     return select

@@ -5,10 +5,11 @@ import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose
 
-from cureda import InputError, compare, cur, progress
+from cureda import InputError, compare, cur
+from cureda._support import progress
+from cureda.core.workspace import Workspace
 from cureda.linalg import engines
-from cureda.selection import METHODS
-from cureda.workspace import Workspace
+from cureda.methods import METHODS
 from tests import literal
 
 FIELDS = ["error", "error_fro", "sigma_next", "eta_p", "eta_q", "bound"]

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from cureda._support.parameters import one_of
+from cureda.core.workspace import Workspace
 from cureda.errors import InputError
 from cureda.matrix import Axis, Floats, Indices
-from cureda.parameters import one_of
-from cureda.selection import MethodChoice
-from cureda.selection.side import Side
+from cureda.methods import MethodChoice
+from cureda.methods.task import AxisTask
 from cureda.table import Table
-from cureda.workspace import Workspace
 
 AXES: tuple[Axis, Axis] = ("rows", "cols")
 Items = Iterable[int | str] | int | str
@@ -158,12 +158,12 @@ def select_afresh(
     source = workspace.with_vectors(needed if "vectors" in choice.values else min(needed, max(counts)))
     if choice.method.interpolates:
         source.check_k(max(counts), "the number of picks")
-    sides = []
+    tasks = []
     for number, axis in enumerate(AXES):
         count = counts[number] if axis in rules.axes else 0
         pinned = np.array(rules.pinned[number][:count], dtype=np.intp)
-        sides.append(
-            Side(
+        tasks.append(
+            AxisTask(
                 axis,
                 source.svd,
                 k,
@@ -177,10 +177,10 @@ def select_afresh(
                 {} if memo is None else memo,
             )
         )
-    new = choice.method.select(*sides, **choice.values)
-    rows, cols = (np.concatenate([side.pinned, picks]) for side, picks in zip(sides, new, strict=True))
-    notes = tuple(dict.fromkeys(note for side in sides for note in side.notes))
+    new = choice.method.select(*tasks, **choice.values)
+    rows, cols = (np.concatenate([task.pinned, picks]) for task, picks in zip(tasks, new, strict=True))
+    notes = tuple(dict.fromkeys(note for task in tasks for note in task.notes))
     first, second = (
-        None if side.weights is None else np.append(np.ones(len(side.pinned)), side.weights) for side in sides
+        None if task.weights is None else np.append(np.ones(len(task.pinned)), task.weights) for task in tasks
     )
     return Selection(rows, cols, notes, (first, second))

@@ -6,16 +6,16 @@ import copy
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
-from cureda import progress
+from cureda._support import progress
+from cureda._support.parameters import whole_number
+from cureda.core.finite import checked_matrix
 from cureda.errors import InputError
 from cureda.linalg import Engine, parse_engine
 from cureda.linalg.coordinates import Coordinates, coordinates
 from cureda.linalg.exact import why_not_exact
 from cureda.linalg.frame import Frame
 from cureda.matrix import Axis, Floats
-from cureda.parameters import whole_number
 from cureda.table import as_table
-from cureda.validation import checked_matrix
 
 Result = TypeVar("Result")
 

@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose
 
 from cureda import cur
-from cureda.selection import METHODS, parse_method
+from cureda.methods import METHODS, parse_method
 from tests import literal
 
 CASES = [((50, 20), 0), ((20, 50), 1), ((400, 170), 2)]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cureda.matrix.base import BLOCK_ENTRIES
-from cureda.matrix.layout import STRIPE_ENTRIES, block_axis, dense_bounds, sparse_bounds
+from cureda.matrix.cutting import STRIPE_ENTRIES, block_axis, dense_bounds, sparse_bounds
 
 
 @pytest.mark.parametrize(

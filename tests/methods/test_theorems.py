@@ -3,12 +3,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cureda import compare, cur, interpolator
-from cureda.factorization import factorize
-from cureda.picking import make_rules, select
-from cureda.selection import METHODS, parse_method
-from cureda.selection.deim import deim_points
-from cureda.selection.pivoting import strong_rows
-from cureda.workspace import Workspace
+from cureda.core.cur import factorize
+from cureda.core.picking import make_rules, select
+from cureda.core.workspace import Workspace
+from cureda.methods import METHODS, parse_method
+from cureda.methods.deim import deim_points
+from cureda.methods.pivoting import strong_rows
 from tests import literal
 
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import cureda
 from cureda import cur
-from cureda.selection.exchange import Exchanges, Span
+from cureda.methods.exchange import Exchanges, Span
 from tests import literal
 
 

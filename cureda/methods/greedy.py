@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from cureda import progress
+from cureda._support import progress
 from cureda.linalg.basis import DEPENDENT, orthonormalize
 from cureda.linalg.small import project_out, row_squares
 from cureda.linalg.ties import first_largest
 from cureda.matrix import Floats, Indices
-from cureda.selection.side import Side
+from cureda.methods.task import AxisTask
 
 _STALE = 1e-4  # Once the best gain falls by this much, the updated sums are computed afresh.
 _SHORTLIST = 0.95  # Gains this close to the best are recomputed before one is chosen.
@@ -21,12 +21,12 @@ def adds_a_direction(squares: Floats) -> np.typing.NDArray[np.bool_]:
 class _Leftovers:
     """Every item's part y outside the span of the picks, through |y|² and |S y|², by rank-one updates."""
 
-    def __init__(self, side: Side) -> None:
-        coordinates = side.coordinates()
-        self.points, self.energy = coordinates.of(side.axis), coordinates.weights**2
+    def __init__(self, task: AxisTask) -> None:
+        coordinates = task.coordinates()
+        self.points, self.energy = coordinates.of(task.axis), coordinates.weights**2
         self.directions = np.empty((len(self.energy), 0))
-        self.open = side.masked(np.ones(side.size), 0.0) > 0
-        for pin in side.pinned:
+        self.open = task.masked(np.ones(task.size), 0.0) > 0
+        for pin in task.pinned:
             self._extend(pin)
         self.refresh()
 
@@ -63,11 +63,11 @@ class _Leftovers:
             self.images += along * (along * (new @ image) - 2 * cross)
 
 
-def greedy(side: Side) -> Indices:
+def greedy(task: AxisTask) -> Indices:
     """Each pick is the one that lowers the one-sided Frobenius error most."""
-    leftovers = _Leftovers(side)
-    picks = np.empty(side.count, dtype=np.intp)
-    for step in progress.track(range(side.count), f"Picking {side.noun}", side.count):
+    leftovers = _Leftovers(task)
+    picks = np.empty(task.count, dtype=np.intp)
+    for step in progress.track(range(task.count), f"Picking {task.noun}", task.count):
         gains = leftovers.gains()
         if gains.max() <= _STALE * leftovers.reference:
             leftovers.refresh()
@@ -82,17 +82,17 @@ def greedy(side: Side) -> Indices:
     return picks
 
 
-def leading_vector(side: Side) -> Indices:
+def leading_vector(task: AxisTask) -> Indices:
     """Each pick is the largest entry of the leading singular vector of what the earlier ones leave."""
-    coordinates = side.coordinates()
-    points, weights = coordinates.of(side.axis), coordinates.weights
-    taken = list(side.pinned)
-    for _ in range(side.count):
+    coordinates = task.coordinates()
+    points, weights = coordinates.of(task.axis), coordinates.weights
+    taken = list(task.pinned)
+    for _ in range(task.count):
         directions = orthonormalize(points[taken], floor=1.0).vectors
-        sizes = side.masked(np.abs(points @ _leading_direction(weights, directions)), -1.0)
+        sizes = task.masked(np.abs(points @ _leading_direction(weights, directions)), -1.0)
         sizes[taken] = -1.0
         taken.append(first_largest(sizes))
-    return np.array(taken[len(side.pinned) :], dtype=np.intp)
+    return np.array(taken[len(task.pinned) :], dtype=np.intp)
 
 
 def _leading_direction(weights: Floats, directions: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""What every layer may use: progress, memory checks, parameter texts and wording."""
