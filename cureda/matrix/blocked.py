@@ -28,7 +28,7 @@ from cureda.matrix.base import (
     row_spans,
     stack_triangles,
 )
-from cureda.matrix.convert import as_matrix
+from cureda.matrix.in_memory import memory_matrix
 
 T = TypeVar("T")
 Edit = Callable[[int], Callable[[Matrix], Matrix]]
@@ -59,7 +59,7 @@ class BlockSource(Protocol):
 def _run_edited(edits: Sequence[Callable[[Matrix], Matrix]], job: Callable[[Matrix], T], values: Any) -> T:
     # Progress is counted in blocks, and the caller looks for NaN and infinity in the results.
     with progress.listen(None), np.errstate(over="ignore", invalid="ignore"):
-        block = as_matrix(values)
+        block = memory_matrix(values)
         for edit in edits:
             block = edit(block)
         return job(block)

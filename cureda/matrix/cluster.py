@@ -20,8 +20,8 @@ from dask.delayed import delayed
 from cureda._support import progress
 from cureda.matrix.base import Floats, Matrix, stack_triangles
 from cureda.matrix.blocked import FACTORING, BlockedMatrix, JobFor, Jobs, triangle_of
-from cureda.matrix.convert import as_matrix
 from cureda.matrix.cutting import block_axis
+from cureda.matrix.in_memory import memory_matrix
 from cureda.matrix.scheduling import evaluate
 
 T = TypeVar("T")
@@ -107,7 +107,7 @@ class ClusterMatrix(BlockedMatrix):
 
 
 def _side_by_side(transpose: bool, *chunks: Any) -> Any:
-    arrays = [(as_matrix(chunk).T if transpose else as_matrix(chunk)).unwrap() for chunk in chunks]
+    arrays = [(memory_matrix(chunk).T if transpose else memory_matrix(chunk)).unwrap() for chunk in chunks]
     if len(arrays) == 1:
         return arrays[0]
     return sp.hstack(arrays, format="csr") if any(map(sp.issparse, arrays)) else np.hstack(arrays)

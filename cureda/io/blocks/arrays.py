@@ -12,8 +12,8 @@ import scipy.sparse as sp
 from cureda.io.blocks.source import FileSource
 from cureda.io.files import check_shape
 from cureda.matrix import Axis, Matrix
-from cureda.matrix.convert import check_form
 from cureda.matrix.cutting import block_axis, dense_bounds, sparse_bounds
+from cureda.matrix.in_memory import check_form
 
 Opener = Callable[[], AbstractContextManager[Any]]
 """Opens the array, or the group of a sparse matrix's arrays. Picklable, so that workers can use it."""
