@@ -12,7 +12,7 @@ from typing import Any
 
 from cureda.analysis import Analysis, findings
 from cureda.cli import describing, terminal
-from cureda.cli.inputs import Job, open_job
+from cureda.cli.inputs import Invocation, open_job
 from cureda.core.compare import compare_methods
 from cureda.errors import InputError
 from cureda.export.files import whole_file
@@ -29,7 +29,7 @@ def _json_number(value: float) -> float | str | None:
     return None if math.isnan(value) else "inf" if math.isinf(value) else value
 
 
-def _print_notes(arguments: Namespace, job: Job, analysis: Analysis, notes: Iterable[str]) -> None:
+def _print_notes(arguments: Namespace, job: Invocation, analysis: Analysis, notes: Iterable[str]) -> None:
     if arguments.quiet:
         return
     terminal.notes([*analysis.table.notes, *notes])
@@ -40,7 +40,7 @@ def _print_notes(arguments: Namespace, job: Job, analysis: Analysis, notes: Iter
         terminal.notes([f"The table was not prepared. --prepare recommended would apply {','.join(steps)}."])
 
 
-def _inspect(arguments: Namespace, job: Job) -> None:
+def _inspect(arguments: Namespace, job: Invocation) -> None:
     with terminal.showing_progress(arguments.quiet):
         facts = describing.facts(job.source)
     if arguments.json:
@@ -49,7 +49,7 @@ def _inspect(arguments: Namespace, job: Job) -> None:
         print(describing.table_summary(job.source, facts))
 
 
-def _select(arguments: Namespace, job: Job) -> None:
+def _select(arguments: Namespace, job: Invocation) -> None:
     recipe = job.recipe
     if arguments.recipe is None:
         recipe = replace(recipe, k_max=recipe.k, methods=(recipe.method,))
@@ -78,7 +78,7 @@ def _select(arguments: Namespace, job: Job) -> None:
     )
 
 
-def _compare(arguments: Namespace, job: Job) -> None:
+def _compare(arguments: Namespace, job: Invocation) -> None:
     recipe, is_given = job.recipe, arguments.k is not None
     if is_given:
         recipe = replace(recipe, k_max=recipe.k)
@@ -91,7 +91,7 @@ def _compare(arguments: Namespace, job: Job) -> None:
     comparison.to_frame().to_csv(sys.stdout, index=False, lineterminator="\n")
 
 
-def _report(arguments: Namespace, job: Job) -> None:
+def _report(arguments: Namespace, job: Invocation) -> None:
     from cureda.export.bundle import bundle
     from cureda.export.report import html_report
 

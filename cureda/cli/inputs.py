@@ -18,7 +18,7 @@ from cureda.preparation import parse_steps
 
 
 @dataclass(frozen=True)
-class Job:
+class Invocation:
     source: Source
     recipe: Recipe
     warnings: list[str]
@@ -69,7 +69,7 @@ def _recipe(arguments: Namespace, saved: Recipe) -> Recipe:
 
 
 @contextmanager
-def open_job(arguments: Namespace) -> Iterator[Job]:
+def open_job(arguments: Namespace) -> Iterator[Invocation]:
     """Check the settings, then read the table. Any cluster stays connected within the block."""
     saved = _saved_recipe(arguments.recipe)
     recipe = _recipe(arguments, saved)
@@ -89,4 +89,4 @@ def open_job(arguments: Namespace) -> Iterator[Job]:
             if arguments.recipe is None and getattr(arguments, "k", None) is None:
                 recipe = replace(recipe, k=source.recommended_k)
         terminal.notes(warnings, "Warning")
-        yield Job(source, recipe, warnings)
+        yield Invocation(source, recipe, warnings)

@@ -30,7 +30,7 @@ _MOST_GROUP_COLUMNS = 7
 
 
 @dataclass(frozen=True)
-class Grid:
+class ShownTable:
     """A table with its cells already written out."""
 
     headings: list[str]
@@ -53,10 +53,10 @@ def _cell(heading: str, value: Any) -> str:
     return f"{value:z.2f}" if is_share else wording.number(value)
 
 
-def _grid(frame: pd.DataFrame, links: list[str] | None = None) -> Grid:
+def _grid(frame: pd.DataFrame, links: list[str] | None = None) -> ShownTable:
     headings = list(map(str, frame.columns))
     rows = [list(map(_cell, headings, row)) for row in frame.itertuples(index=False)]
-    return Grid(headings, [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], rows, links)
+    return ShownTable(headings, [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], rows, links)
 
 
 def _pick_section(analysis: Analysis, axis: Axis) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """Files to tables. docs/formats.md lists the formats, the guesses and the limits."""
 
-from cureda.io.annotations import annotate
-from cureda.io.files import Upload
-from cureda.io.geo import Accession, is_accession
+from cureda.io.annotations.joining import annotate
 from cureda.io.options import OPTIONS, ChoiceNeeded, OptionInfo, ReadOptions
 from cureda.io.reading import checksums, read_table
-from cureda.io.settings import Limits, limits
-from cureda.io.sources import Source
+from cureda.io.sources.files import Upload
+from cureda.io.sources.gathering import Source
+from cureda.io.sources.geo import Accession, is_accession
+from cureda.io.sources.settings import Limits, limits
 
 __all__ = [
     "OPTIONS",

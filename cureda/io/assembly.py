@@ -11,7 +11,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from cureda.io import names as known
+from cureda.io.grid import names as known
 from cureda.io.job import Job
 from cureda.matrix import Axis, other_axis
 from cureda.table import About, Kind, NumberedLabels, Table

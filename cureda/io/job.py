@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cureda.errors import InputError
-from cureda.io.decoding import plain_line_ends, to_utf8
-from cureda.io.files import InputFile
 from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.sources.decoding import plain_line_ends, to_utf8
+from cureda.io.sources.files import InputFile
 
 
 def counted(count: int, noun: str) -> str:

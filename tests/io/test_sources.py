@@ -17,7 +17,7 @@ import pytest
 
 from cureda.errors import InputError
 from cureda.io import OPTIONS, ChoiceNeeded, Limits, ReadOptions, Upload, checksums, limits, read_table
-from cureda.io.registry import FORMATS
+from cureda.io.formats.recognition import FORMATS
 
 CSV = b"gene,s1,s2\na,1,2\nb,3,4\n"
 MTX = "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 5\n"

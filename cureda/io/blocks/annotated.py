@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from cureda.io.blocks.arrays import dense_in_blocks, sparse_in_blocks
-from cureda.io.files import InputFile
 from cureda.io.formats.h5ad import annotated, choose_layer, sparse_layout
 from cureda.io.formats.hdf5 import is_group, open_hdf5
 from cureda.io.job import Job
+from cureda.io.sources.files import InputFile
 from cureda.matrix import Matrix
 from cureda.table import Table
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cureda.io.blocks.source import FileSource
-from cureda.io.files import check_shape
+from cureda.io.sources.files import check_shape
 from cureda.matrix import Axis, Matrix
 from cureda.matrix.cutting import block_axis, dense_bounds, sparse_bounds
 from cureda.matrix.in_memory import check_form

@@ -13,9 +13,9 @@ from cureda.io.blocks.annotated import h5ad_bytes, open_h5ad
 from cureda.io.blocks.npy import npy_bytes, open_npy
 from cureda.io.blocks.parquet import open_parquet, parquet_bytes
 from cureda.io.blocks.zarr_store import open_zarr, zarr_bytes
-from cureda.io.files import InputFile, reporting_damage
 from cureda.io.job import Job
 from cureda.io.options import ReadOptions
+from cureda.io.sources.files import InputFile, reporting_damage
 from cureda.table import Table
 
 

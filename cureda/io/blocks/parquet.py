@@ -12,7 +12,6 @@ import pyarrow as pa
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, frame_of, guess_nature
 from cureda.io.blocks.parquet_values import open_file, parquet_in_blocks
-from cureda.io.files import check_shape
 from cureda.io.formats.arrow import grid_of_arrow
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.columns import Columns, holds_numbers
@@ -20,6 +19,7 @@ from cureda.io.grid.layout import table_of_grid
 from cureda.io.grid.roles import assign_roles
 from cureda.io.job import Job
 from cureda.io.options import listed
+from cureda.io.sources.files import check_shape
 from cureda.matrix import Floats
 from cureda.table import Table
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cureda.errors import InputError
-from cureda.io.files import reporting_damage
+from cureda.io.sources.files import reporting_damage
 from cureda.matrix import Axis, BlockedMatrix, Matrix
 from cureda.matrix.blocked import Jobs
 

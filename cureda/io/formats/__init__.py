@@ -1,1 +1,1 @@
-"""One module for each family of formats. `cureda.io.registry` lists them."""
+"""One module for each family of formats. `cureda.io.formats.recognition` lists them."""

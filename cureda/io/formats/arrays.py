@@ -11,12 +11,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from cureda.errors import InputError
-from cureda.io.archives import zip_names
 from cureda.io.assembly import assemble, guess_nature
-from cureda.io.files import InputFile, check_shape, damaged, reporting_damage
+from cureda.io.grid.names import squash
 from cureda.io.job import Job
-from cureda.io.names import squash
 from cureda.io.options import listed
+from cureda.io.sources.archives import zip_names
+from cureda.io.sources.files import InputFile, check_shape, damaged, reporting_damage
 from cureda.table import Table
 
 _USUAL_NAMES = ("x", "data", "values", "matrix", "counts", "a", "expression")

@@ -7,11 +7,11 @@ from typing import Any
 import pyarrow as pa
 
 from cureda.errors import InputError
-from cureda.io.files import InputFile, check_shape, reporting_damage
 from cureda.io.grid.cells import Grid, is_text
 from cureda.io.grid.columns import holds_numbers
 from cureda.io.grid.layout import table_of_grid
 from cureda.io.job import Job
+from cureda.io.sources.files import InputFile, check_shape, reporting_damage
 from cureda.table import Table
 
 

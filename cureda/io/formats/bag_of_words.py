@@ -4,11 +4,11 @@ import re
 
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble
-from cureda.io.companions import Neighbours, find_companion, present
-from cureda.io.files import InputFile, check_shape
 from cureda.io.formats.entries import LabelFile, check_entry_count, read_numbers, sparse_of
 from cureda.io.job import Job
 from cureda.io.options import listed
+from cureda.io.sources.companions import Neighbours, find_companion, present
+from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table
 
 _HEADER = r"\s*" + r"([0-9]{1,18})[ \t]*\n\s*" * 3

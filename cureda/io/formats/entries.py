@@ -11,12 +11,12 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from cureda.errors import InputError
-from cureda.io import names as known
 from cureda.io.assembly import frame_of
-from cureda.io.files import InputFile, damaged
+from cureda.io.grid import names as known
 from cureda.io.grid.cells import trim
 from cureda.io.grid.splitting import Dialect
 from cureda.io.job import Job, counted
+from cureda.io.sources.files import InputFile, damaged
 from cureda.matrix import Floats
 
 

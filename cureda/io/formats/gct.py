@@ -8,14 +8,14 @@ import pandas as pd
 
 from cureda.errors import InputError
 from cureda.io.assembly import GENES, distinct_name, guess_nature, typed
-from cureda.io.companions import Neighbours, find_companion, present
-from cureda.io.files import InputFile, check_shape
 from cureda.io.grid.cells import trim
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.remarks import drop_remarks
 from cureda.io.grid.splitting import Dialect, offset_of_line, split_body
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job, counted
+from cureda.io.sources.companions import Neighbours, find_companion, present
+from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table
 
 _START = re.compile(r'\s*"?#1\.([23])"?[\t,; ]*\n\s*((?:"?[0-9]{1,18}"?[\t,; ]*+){2,4})\n')

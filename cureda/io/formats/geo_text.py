@@ -8,14 +8,14 @@ import pandas as pd
 
 from cureda.errors import InputError
 from cureda.io.assembly import PROBES, frame_of
-from cureda.io.companions import Neighbours, present
-from cureda.io.files import InputFile, damaged
 from cureda.io.grid.cells import Grid, trim
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.splitting import Dialect, split_body
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
 from cureda.io.options import listed
+from cureda.io.sources.companions import Neighbours, present
+from cureda.io.sources.files import InputFile, damaged
 from cureda.table import Table
 
 _QUOTED, _UNQUOTED = Dialect("\t"), Dialect("\t", "")

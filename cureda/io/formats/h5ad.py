@@ -7,7 +7,6 @@ import pandas as pd
 
 from cureda.errors import InputError
 from cureda.io.assembly import Nature, assemble, frame_of
-from cureda.io.files import InputFile, damaged
 from cureda.io.formats.arrays import compressed_sparse
 from cureda.io.formats.hdf5 import (
     as_series,
@@ -21,6 +20,7 @@ from cureda.io.formats.hdf5 import (
 )
 from cureda.io.job import Job
 from cureda.io.options import listed
+from cureda.io.sources.files import InputFile, damaged
 from cureda.table import Table
 
 CELLS_BY_GENES = Nature("genomics", "gene", "cell", "cols")

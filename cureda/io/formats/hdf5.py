@@ -13,10 +13,10 @@ import pandas as pd
 from cureda._support.memory import require_memory
 from cureda.errors import InputError
 from cureda.io.assembly import Nature, assemble, frame_of, guess_nature
-from cureda.io.files import TOO_LARGE, InputFile, check_shape, damaged, reporting_damage
 from cureda.io.formats import hdf5_trial
 from cureda.io.formats.arrays import as_floats, choose_array, match_labels
 from cureda.io.job import Job
+from cureda.io.sources.files import TOO_LARGE, InputFile, check_shape, damaged, reporting_damage
 from cureda.table import Table
 
 GENES_BY_CELLS = Nature("genomics", "gene", "cell")

@@ -4,11 +4,11 @@ import json
 import re
 
 from cureda.errors import InputError
-from cureda.io.files import InputFile, check_shape
 from cureda.io.formats.workbook import cell_text
 from cureda.io.grid.cells import Grid, Row, grid_of_rows
 from cureda.io.grid.layout import table_of_grid
 from cureda.io.job import Job
+from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble, frame_of
-from cureda.io.companions import Neighbours, find_companion, present
-from cureda.io.files import InputFile, check_shape
 from cureda.io.formats.entries import sparse_of
 from cureda.io.job import Job, counted
+from cureda.io.sources.companions import Neighbours, find_companion, present
+from cureda.io.sources.files import InputFile, check_shape
 from cureda.matrix import Floats
 from cureda.table import NumberedLabels, Table
 

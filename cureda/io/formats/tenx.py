@@ -3,11 +3,11 @@
 import numpy as np
 
 from cureda.io.assembly import assemble, frame_of
-from cureda.io.files import InputFile
 from cureda.io.formats.arrays import compressed_sparse
 from cureda.io.formats.hdf5 import GENES_BY_CELLS, as_series, is_group, load, open_hdf5, strings, top_names
 from cureda.io.job import Job, counted
 from cureda.io.options import listed
+from cureda.io.sources.files import InputFile
 from cureda.table import Table
 
 _PARTS = {"barcodes", "data", "indices", "indptr", "shape"}

@@ -11,8 +11,6 @@ from typing import Any
 
 from cureda._support.memory import require_memory
 from cureda.errors import InputError
-from cureda.io.archives import is_zip, zip_names
-from cureda.io.files import InputFile, damaged, reporting_damage
 from cureda.io.grid.cells import Grid, Row, grid_of_rows, trim
 from cureda.io.grid.header import find_header
 from cureda.io.grid.layout import table_of_grid
@@ -20,6 +18,8 @@ from cureda.io.grid.numbers import is_number
 from cureda.io.grid.remarks import drop_remarks
 from cureda.io.job import Job
 from cureda.io.options import listed
+from cureda.io.sources.archives import is_zip, zip_names
+from cureda.io.sources.files import InputFile, damaged, reporting_damage
 from cureda.table import Table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 
 from cureda._support.progress import report
 from cureda.errors import InputError
-from cureda.io import names as known
 from cureda.io.assembly import frame_of
+from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid, as_mask, is_text, trimmed
 from cureda.io.grid.numbers import Parsed, is_number, number_style
 from cureda.io.job import Job

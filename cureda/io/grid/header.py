@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from cureda.errors import InputError
-from cureda.io import names as known
+from cureda.io.grid import names as known
 from cureda.io.grid.cells import Row
 from cureda.io.grid.numbers import is_missing, is_number
 from cureda.io.job import Job, counted

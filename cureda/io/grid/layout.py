@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cureda.io import names as known
+from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.long import find_long_columns, long_table
@@ -13,7 +13,7 @@ from cureda.io.grid.roles import split_text_from_numbers
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
 from cureda.io.options import NONE, ChoiceNeeded
-from cureda.io.vectorize import count_terms
+from cureda.io.text.vectorize import count_terms
 from cureda.table import Table
 
 _MOST_COLUMNS_BESIDE_TEXT = 40

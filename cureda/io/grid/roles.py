@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cureda.errors import InputError
-from cureda.io import names as known
+from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
 from cureda.io.options import NONE, listed
 

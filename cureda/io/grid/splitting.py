@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from cureda._support.memory import require_memory
-from cureda.io.files import TOO_LARGE
 from cureda.io.grid.cells import Grid, Row, grid_of_rows
+from cureda.io.sources.files import TOO_LARGE
 
 WHITESPACE = " "
 """As a separator, any run of spaces and tabs."""

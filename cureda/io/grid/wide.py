@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cureda.errors import InputError
-from cureda.io import names as known
 from cureda.io.assembly import Nature, assemble, frame_of, guess_nature
+from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.numbers import note_oddities
 from cureda.io.grid.remarks import refuse_short_rows

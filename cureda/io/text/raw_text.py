@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 from cureda._support.progress import track
 from cureda.io.assembly import frame_of
-from cureda.io.decoding import plain_line_ends, to_utf8
-from cureda.io.files import InputFile
 from cureda.io.grid.dialect import guess_dialect
 from cureda.io.grid.numbers import is_number
 from cureda.io.job import Job, counted
 from cureda.io.options import ChoiceNeeded, ReadOptions, listed
-from cureda.io.vectorize import count_terms
+from cureda.io.sources.decoding import plain_line_ends, to_utf8
+from cureda.io.sources.files import InputFile
+from cureda.io.text.vectorize import count_terms
 from cureda.table import Table
 
 _SAMPLED_FILES = 15

@@ -10,16 +10,16 @@ from typing import Any
 import pandas as pd
 
 from cureda.errors import InputError
-from cureda.io import names as known
+from cureda.io.annotations.matching import match
 from cureda.io.assembly import distinct_name, typed
-from cureda.io.files import InputFile
 from cureda.io.formats import arrow, geo_text, records, workbook
 from cureda.io.formats.delimited import delimited_grid
+from cureda.io.formats.recognition import require_format
+from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid
 from cureda.io.job import Job
-from cureda.io.matching import match
 from cureda.io.options import ChoiceNeeded, ReadOptions
-from cureda.io.registry import require_format
+from cureda.io.sources.files import InputFile
 
 _MOST_KEY_COLUMNS = 30
 _LABELS_TRIED = 500

@@ -13,8 +13,8 @@ from urllib.parse import urlsplit
 
 from cureda._support.progress import report
 from cureda.errors import InputError
-from cureda.io.files import InputFile
-from cureda.io.settings import MEGABYTE, limits, setting_name
+from cureda.io.sources.files import InputFile
+from cureda.io.sources.settings import MEGABYTE, limits, setting_name
 from cureda.version import __version__
 
 _CHUNK_BYTES = 2**17

@@ -5,16 +5,16 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from cureda.errors import InputError
-from cureda.io import geo
-from cureda.io.companions import Neighbours
-from cureda.io.files import InputFile
 from cureda.io.formats.delimited import share_of_numbers
 from cureda.io.formats.gct import is_cls
 from cureda.io.formats.geo_text import is_platform
+from cureda.io.formats.recognition import ALIASES, FORMATS, Format, recognise, require_format
 from cureda.io.job import Job, counted
 from cureda.io.options import ChoiceNeeded, ReadOptions, listed
-from cureda.io.registry import ALIASES, FORMATS, Format, recognise, require_format
-from cureda.io.sources import Gathered, Source, as_path, files_beside, gather
+from cureda.io.sources import geo
+from cureda.io.sources.companions import Neighbours
+from cureda.io.sources.files import InputFile
+from cureda.io.sources.gathering import Gathered, Source, as_path, files_beside, gather
 
 _MOST_SHEETS = 4
 _SHEET_NAME = re.compile(

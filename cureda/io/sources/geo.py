@@ -5,12 +5,12 @@ import re
 from pathlib import Path
 
 from cureda.errors import InputError
-from cureda.io.download import NotFound, download, fetch_text
-from cureda.io.files import InputFile
 from cureda.io.formats.geo_text import platform_of
 from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded, ReadOptions
-from cureda.io.settings import cache_folder, geo_address
+from cureda.io.sources.download import NotFound, download, fetch_text
+from cureda.io.sources.files import InputFile
+from cureda.io.sources.settings import cache_folder, geo_address
 
 _FOLDERS = {"GSE": "series", "GDS": "datasets", "GPL": "platforms"}
 

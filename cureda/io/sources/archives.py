@@ -9,8 +9,8 @@ from contextlib import ExitStack
 from functools import partial
 
 from cureda.errors import InputError
-from cureda.io.files import InputFile, reporting_damage
-from cureda.io.settings import limits, setting_name
+from cureda.io.sources.files import InputFile, reporting_damage
+from cureda.io.sources.settings import limits, setting_name
 
 _CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
 _OFFICE_MEMBERS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml", "xl/workbook.bin"}

@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cureda.errors import InputError
-from cureda.io.companions import Neighbours
-from cureda.io.files import InputFile
 from cureda.io.formats import (
     arrays,
     arrow,
@@ -18,13 +16,15 @@ from cureda.io.formats import (
     h5ad,
     hdf5,
     matrix_market,
-    raw_text,
     records,
     svmlight,
     tenx,
     workbook,
 )
 from cureda.io.job import Job
+from cureda.io.sources.companions import Neighbours
+from cureda.io.sources.files import InputFile
+from cureda.io.text import raw_text
 from cureda.table import Table
 
 

@@ -10,15 +10,15 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from cureda.errors import InputError
+from cureda.io.annotations.matching import Matches, match
+from cureda.io.annotations.sheets import Sheet, choose_key, load_sheet, sheet_of_frame
 from cureda.io.assembly import distinct_name, frame_of, guess_group_column, guess_label_column
-from cureda.io.files import InputFile
 from cureda.io.formats import gct
 from cureda.io.inspection import near_duplicate_groups
 from cureda.io.job import Job
-from cureda.io.matching import Matches, match
 from cureda.io.options import listed
-from cureda.io.sheets import Sheet, choose_key, load_sheet, sheet_of_frame
-from cureda.io.sources import FileSource, gather
+from cureda.io.sources.files import InputFile
+from cureda.io.sources.gathering import FileSource, gather
 from cureda.matrix import Axis, other_axis
 from cureda.table import Table
 

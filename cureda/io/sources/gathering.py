@@ -10,9 +10,9 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from cureda.errors import InputError
-from cureda.io.archives import check_count, is_archive, is_clutter, members
-from cureda.io.files import InputFile, Upload
 from cureda.io.options import listed
+from cureda.io.sources.archives import check_count, is_archive, is_clutter, members
+from cureda.io.sources.files import InputFile, Upload
 
 FileSource = str | os.PathLike[str] | Upload
 Source = FileSource | Sequence[FileSource]

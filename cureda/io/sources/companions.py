@@ -7,8 +7,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cureda.io.files import InputFile
-from cureda.io.names import squash
+from cureda.io.grid.names import squash
+from cureda.io.sources.files import InputFile
 
 _FILLER = re.compile(
     r"(?i)(?<![a-z])(matrix|counts?|mtx|mm|docword|vectors|sparse|tsv|csv|txt|dat|idx|list|gct|cls|svm|libsvm|svmlight)(?![a-z])"

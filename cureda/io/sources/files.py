@@ -22,8 +22,8 @@ from typing import IO, Any
 from cureda._support.memory import format_bytes, require_memory
 from cureda._support.progress import report
 from cureda.errors import InputError
-from cureda.io.decoding import peek_text
-from cureda.io.settings import MEGABYTE, limits, setting_name
+from cureda.io.sources.decoding import peek_text
+from cureda.io.sources.settings import MEGABYTE, limits, setting_name
 
 HEAD_BYTES = 2**16
 _CHUNK_BYTES = 2**22

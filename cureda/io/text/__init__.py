@@ -1,0 +1,1 @@
+"""Documents to a table of term counts."""
