@@ -155,9 +155,16 @@ class Table:
         return replace(self, **changes)
 
     def __repr__(self) -> str:
-        rows, cols = self.shape
-        size = f"{rows:,} {self.noun('rows', rows)} × {cols:,} {self.noun('cols', cols)}"
-        return f"<Table {self.about.name!r}: {size}>"
+        return f"<Table {self.about.name!r}: {size_in_words(self)}>"
+
+
+def counted_items(table: Table, axis: Axis, count: int) -> str:
+    """As in "12 probes"."""
+    return f"{count:,} {table.noun(axis, count)}"
+
+
+def size_in_words(table: Table) -> str:
+    return " × ".join(counted_items(table, axis, table.matrix.size_of(axis)) for axis in ("rows", "cols"))
 
 
 def _as_labels(given: Iterable[Any] | None, count: int, prefix: str) -> Sequence[str]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import capital, number
 from cureda.analysis.results import Analysis, is_slow, method_label
-from cureda.analysis.wording import capital, number
 from cureda.core.picking import AXES
 from cureda.errors import InputError
 from cureda.interpret import grouping as statistics

@@ -10,12 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cureda.analysis import Analysis, findings
+from cureda.analysis import Analysis
 from cureda.cli import describing, terminal
 from cureda.cli.inputs import Invocation, open_job
 from cureda.core.compare import compare_methods
 from cureda.errors import InputError
-from cureda.export.files import whole_file
+from cureda.report import findings
+from cureda.report.writing import whole_file
 
 _SCALARS = ("error", "error_fro", "sigma_next", "eta_p", "eta_q", "bound")
 
@@ -92,8 +93,8 @@ def _compare(arguments: Namespace, job: Invocation) -> None:
 
 
 def _report(arguments: Namespace, job: Invocation) -> None:
-    from cureda.export.bundle import bundle
-    from cureda.export.report import html_report
+    from cureda.report.bundle import bundle
+    from cureda.report.document import html_report
 
     wanted = [
         (path, make) for path, make in ((arguments.output, html_report), (arguments.bundle, bundle)) if path

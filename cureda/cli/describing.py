@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from cureda._support.parameters import Parameter
-from cureda.analysis import Analysis, Source, findings, tables
-from cureda.analysis.wording import capital, number, shortened, size
+from cureda._support.wording import capital, number, shortened
+from cureda.analysis import Analysis, Source, tables
 from cureda.cli.parser import LISTS
 from cureda.cli.terminal import printable
 from cureda.datasets import DATASETS
@@ -15,6 +15,8 @@ from cureda.linalg import ENGINES
 from cureda.methods import METHODS
 from cureda.preparation import STEPS
 from cureda.preparation.missing import count_missing
+from cureda.report import findings
+from cureda.table import size_in_words
 
 _WIDTH = 100
 
@@ -59,7 +61,7 @@ def table_summary(source: Source, known: dict[str, Any]) -> str:
         [shortened(label, 30), *(f"{value:.6g}" for value in values)] for label, *values in corner.to_numpy()
     ]
     parts = [
-        printable(f"{known['name']}: {size(table)}, {storage}, {known['missing']:,} missing"),
+        printable(f"{known['name']}: {size_in_words(table)}, {storage}, {known['missing']:,} missing"),
         _columns([[shortened(heading, 20) for heading in corner.columns], *cells]),
     ]
     annotated = [

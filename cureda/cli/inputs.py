@@ -6,15 +6,15 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from cureda._support.wording import listed
 from cureda.analysis import Origin, Recipe, Source
 from cureda.analysis.recipe import SETTINGS
 from cureda.cli import terminal
 from cureda.datasets import DATASETS
 from cureda.errors import InputError
-from cureda.export.recipes import read_recipe
 from cureda.io import OPTIONS, ChoiceNeeded, ReadOptions, is_accession
-from cureda.io.options import listed
 from cureda.preparation import parse_steps
+from cureda.report.recipe_files import read_recipe
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from cureda.io.job import counted
-from cureda.io.options import listed
+from cureda._support.wording import counted, listed
 from cureda.matrix import Axis
 from cureda.table import Table
 

@@ -12,10 +12,6 @@ from cureda.io.sources.decoding import plain_line_ends, to_utf8
 from cureda.io.sources.files import InputFile
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
 @dataclass
 class Job:
     """What a format's reader is given."""

@@ -8,22 +8,13 @@ from difflib import get_close_matches
 from numbers import Integral
 from typing import Any, Literal
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 
 OptionType = Literal["text", "integer", "flag", "list"]
 
 NONE = "none"
 """The value that says "there is none", where None says "guess"."""
-
-_MOST_LISTED = 12
-
-
-def listed(items: Sequence[object], most: int = _MOST_LISTED) -> str:
-    """Quote the first few items for a message: 'a', 'b' and 3 more."""
-    shown = [repr(text if len(text) <= 60 else text[:57] + "…") for text in map(str, items[:most])]
-    if len(items) > most:
-        shown.append(f"{len(items) - most:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 class ChoiceNeeded(InputError):

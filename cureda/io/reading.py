@@ -11,12 +11,13 @@ import pandas as pd
 
 from cureda._support.memory import available_memory
 from cureda._support.progress import report
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.annotations.joining import Annotations, annotate, annotation_file, join_file, join_if_it_fits
 from cureda.io.assembly import guess_group_column, guess_label_column
 from cureda.io.formats.locating import Located, locate
 from cureda.io.inspection import inspect
-from cureda.io.options import OPTIONS, ReadOptions, listed
+from cureda.io.options import OPTIONS, ReadOptions
 from cureda.io.sources.gathering import Source, as_path, gather
 from cureda.io.sources.geo import Accession
 from cureda.table import Table

@@ -4,11 +4,11 @@ import html
 
 import streamlit as st
 
+from cureda._support.wording import capital, shortened
 from cureda.analysis import Analysis, tables
-from cureda.analysis.wording import capital, shortened
-from cureda.figures.groups import feature_chart
 from cureda.interpret.context import passages
 from cureda.interpret.names import annotation, annotation_names, gene_links, reference, search
+from cureda.report.figures.by_group import feature_chart
 from cureda.ui import text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit

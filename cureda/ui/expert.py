@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from cureda._support.parameters import Parameter
+from cureda._support.wording import capital
 from cureda.analysis import Analysis
 from cureda.analysis.results import is_random
-from cureda.analysis.wording import capital
 from cureda.errors import InputError
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import METHODS, parse_method

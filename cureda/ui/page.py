@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from cureda.figures.toolbar import svg_button_script
+from cureda.report.figures.toolbar import svg_button_script
 from cureda.ui.guard import guarded
 
 _HERE = Path(__file__).parent
@@ -17,7 +17,9 @@ _importing = threading.Lock()
 def warm_up() -> None:
     """Do the slow imports and the first analysis before any visitor asks."""
     with _importing:
-        from cureda.ui import layout, library  # noqa: F401
+        from cureda.ui import (
+            library,
+        )
     library.compute_default()
 
 
@@ -38,5 +40,5 @@ def main() -> None:
     st.container(key="hidden_script").html(_script(), unsafe_allow_javascript=True)
     with guarded():
         with _importing:
-            from cureda.ui import layout
-        layout.draw()
+            from cureda.ui import scaffold
+        scaffold.draw()

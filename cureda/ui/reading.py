@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from cureda.analysis.wording import shortened
+from cureda._support.wording import shortened
 from cureda.errors import InputError
 from cureda.io import OPTIONS, ChoiceNeeded, OptionInfo, ReadOptions
 from cureda.ui import text

@@ -4,15 +4,16 @@ from pathlib import Path
 
 import streamlit as st
 
-from cureda.analysis import Analysis, Origin, Source, findings
-from cureda.analysis.glossary import glossary
+from cureda._support.wording import shortened
+from cureda.analysis import Analysis, Origin, Source
 from cureda.analysis.results import method_label
-from cureda.analysis.wording import shortened
 from cureda.datasets import DATASETS
-from cureda.figures.theme import method_colour
 from cureda.io import is_accession
 from cureda.methods import METHODS
 from cureda.preparation import STEPS
+from cureda.report import findings
+from cureda.report.figures.theme import method_colour
+from cureda.report.glossary import glossary
 from cureda.ui import library, text
 from cureda.ui.visit import Request, Visit
 from cureda.ui.widgets import mirror, setting, uploader

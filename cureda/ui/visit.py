@@ -10,9 +10,9 @@ from typing import Any
 from cureda.analysis import Origin, Recipe, Source
 from cureda.analysis.recipe import SETTINGS
 from cureda.errors import InputError
-from cureda.export.recipes import holds_recipe, read_recipe
 from cureda.interpret.names import annotation_names
 from cureda.io import Upload
+from cureda.report.recipe_files import holds_recipe, read_recipe
 from cureda.ui import library
 
 _TIED_TO_DATA = (

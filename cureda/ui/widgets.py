@@ -11,13 +11,13 @@ from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileMan
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cureda.analysis import Analysis
-from cureda.analysis.glossary import glossary
 from cureda.analysis.results import method_label
 from cureda.errors import InputError
-from cureda.export.sheets import to_csv
-from cureda.figures.theme import Chart
-from cureda.figures.toolbar import chart_config
 from cureda.io import Upload
+from cureda.report.figures.theme import Chart
+from cureda.report.figures.toolbar import chart_config
+from cureda.report.glossary import glossary
+from cureda.report.spreadsheets import to_csv
 from cureda.ui import text
 from cureda.ui.visit import Visit
 

@@ -7,10 +7,11 @@ import pytest
 import scipy.sparse as sp
 
 import cureda
-from cureda.analysis import Analysis, Origin, Recipe, Source, checks, findings, tables
-from cureda.export.report import html_report
+from cureda.analysis import Analysis, Origin, Recipe, Source, checks, tables
 from cureda.interpret.names import gene_symbols
 from cureda.methods import METHODS
+from cureda.report import findings
+from cureda.report.document import html_report
 from tests.analysis.examples import expression, own_analysis, own_source
 
 CENTRED = expression().sub(expression().mean(axis=1), axis=0).to_numpy()

@@ -133,7 +133,7 @@ def test_ctrl_c_leaves_no_partial_file(run, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("cureda.export.bundle.bundle", interrupt)
+    monkeypatch.setattr("cureda.report.bundle.bundle", interrupt)
     assert run("report table.csv -o r.html --bundle b.zip")[0] == 130
     assert sorted(path.name for path in Path().iterdir()) == ["sheet.csv", "table.csv"]
 

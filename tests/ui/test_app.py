@@ -18,7 +18,7 @@ from cureda.analysis import Origin, Recipe
 from cureda.core.workspace import Workspace
 from cureda.ui import library
 from cureda.ui.launch import ENTRY, server_options
-from cureda.ui.layout import VIEWS
+from cureda.ui.scaffold import VIEWS
 from cureda.ui.visit import Request
 from tests.analysis.examples import expression, own_source, serving, sheet_csv, table_csv
 
@@ -288,7 +288,7 @@ def test_a_file_from_the_command_line_is_what_visitors_see(monkeypatch):
 
 
 def test_a_fault_in_cureda_shows_a_message_and_no_traceback(monkeypatch):
-    monkeypatch.setattr("cureda.figures.curves.spectrum_chart", lambda _: 1 / 0)
+    monkeypatch.setattr("cureda.report.figures.curves.spectrum_chart", lambda _: 1 / 0)
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
     assert not app.exception
     assert "went wrong" in app.error[0].value and "division" not in app.error[0].value

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.annotations.matching import Matches, match
 from cureda.io.annotations.sheets import Sheet, choose_key, load_sheet, sheet_of_frame
@@ -16,7 +17,6 @@ from cureda.io.assembly import distinct_name, frame_of, guess_group_column, gues
 from cureda.io.formats import gct
 from cureda.io.inspection import near_duplicate_groups
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.files import InputFile
 from cureda.io.sources.gathering import FileSource, gather
 from cureda.matrix import Axis, other_axis

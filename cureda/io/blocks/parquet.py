@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, frame_of, guess_nature
 from cureda.io.blocks.parquet_values import open_file, parquet_in_blocks
@@ -18,7 +19,6 @@ from cureda.io.grid.columns import Columns, holds_numbers
 from cureda.io.grid.layout import table_of_grid
 from cureda.io.grid.roles import assign_roles
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.files import check_shape
 from cureda.matrix import Floats
 from cureda.table import Table

@@ -10,11 +10,11 @@ from typing import IO, Any
 import numpy as np
 import scipy.sparse as sp
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, guess_nature
 from cureda.io.grid.names import squash
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.archives import zip_names
 from cureda.io.sources.files import InputFile, check_shape, damaged, reporting_damage
 from cureda.table import Table

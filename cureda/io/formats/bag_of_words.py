@@ -2,11 +2,11 @@
 
 import re
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble
 from cureda.io.formats.entries import LabelFile, check_entry_count, read_numbers, sparse_of
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.companions import Neighbours, find_companion, present
 from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table

@@ -10,12 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse as sp
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.io.assembly import frame_of
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import trim
 from cureda.io.grid.splitting import Dialect
-from cureda.io.job import Job, counted
+from cureda.io.job import Job
 from cureda.io.sources.files import InputFile, damaged
 from cureda.matrix import Floats
 

@@ -6,6 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.io.assembly import GENES, distinct_name, guess_nature, typed
 from cureda.io.grid.cells import trim
@@ -13,7 +14,7 @@ from cureda.io.grid.columns import Columns
 from cureda.io.grid.remarks import drop_remarks
 from cureda.io.grid.splitting import Dialect, offset_of_line, split_body
 from cureda.io.grid.wide import wide_table
-from cureda.io.job import Job, counted
+from cureda.io.job import Job
 from cureda.io.sources.companions import Neighbours, find_companion, present
 from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import PROBES, frame_of
 from cureda.io.grid.cells import Grid, trim
@@ -13,7 +14,6 @@ from cureda.io.grid.columns import Columns
 from cureda.io.grid.splitting import Dialect, split_body
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.companions import Neighbours, present
 from cureda.io.sources.files import InputFile, damaged
 from cureda.table import Table

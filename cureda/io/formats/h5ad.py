@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import Nature, assemble, frame_of
 from cureda.io.formats.arrays import compressed_sparse
@@ -19,7 +20,6 @@ from cureda.io.formats.hdf5 import (
     top_names,
 )
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.files import InputFile, damaged
 from cureda.table import Table
 

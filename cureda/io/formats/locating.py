@@ -4,13 +4,14 @@ import re
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
+from cureda._support.wording import counted, listed
 from cureda.errors import InputError
 from cureda.io.formats.delimited import share_of_numbers
 from cureda.io.formats.gct import is_cls
 from cureda.io.formats.geo_text import is_platform
 from cureda.io.formats.recognition import ALIASES, FORMATS, Format, recognise, require_format
-from cureda.io.job import Job, counted
-from cureda.io.options import ChoiceNeeded, ReadOptions, listed
+from cureda.io.job import Job
+from cureda.io.options import ChoiceNeeded, ReadOptions
 from cureda.io.sources import geo
 from cureda.io.sources.companions import Neighbours
 from cureda.io.sources.files import InputFile

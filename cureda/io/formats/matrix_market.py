@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, Nature, assemble
 from cureda.io.formats.entries import LabelFile, check_entry_count, read_numbers, sparse_of
 from cureda.io.formats.hdf5 import GENES_BY_CELLS
 from cureda.io.formats.tenx import keep_feature_type
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.companions import Neighbours, find_companion, present
 from cureda.io.sources.files import InputFile, check_shape
 from cureda.matrix import Axis, other_axis

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble, frame_of
 from cureda.io.formats.entries import sparse_of
-from cureda.io.job import Job, counted
+from cureda.io.job import Job
 from cureda.io.sources.companions import Neighbours, find_companion, present
 from cureda.io.sources.files import InputFile, check_shape
 from cureda.matrix import Floats

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from cureda._support.wording import counted, listed
 from cureda.io.assembly import assemble, frame_of
 from cureda.io.formats.arrays import compressed_sparse
 from cureda.io.formats.hdf5 import GENES_BY_CELLS, as_series, is_group, load, open_hdf5, strings, top_names
-from cureda.io.job import Job, counted
-from cureda.io.options import listed
+from cureda.io.job import Job
 from cureda.io.sources.files import InputFile
 from cureda.table import Table
 

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from cureda._support.memory import require_memory
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.grid.cells import Grid, Row, grid_of_rows, trim
 from cureda.io.grid.header import find_header
@@ -17,7 +18,6 @@ from cureda.io.grid.layout import table_of_grid
 from cureda.io.grid.numbers import is_number
 from cureda.io.grid.remarks import drop_remarks
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.io.sources.archives import is_zip, zip_names
 from cureda.io.sources.files import InputFile, damaged, reporting_damage
 from cureda.table import Table

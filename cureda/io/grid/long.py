@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, guess_nature
 from cureda.io.grid import names as known
@@ -16,7 +17,6 @@ from cureda.io.grid.cells import as_mask, trimmed
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.numbers import note_oddities
 from cureda.io.grid.remarks import refuse_short_rows
-from cureda.io.job import counted
 from cureda.io.options import ChoiceNeeded
 from cureda.io.sources.files import check_shape
 from cureda.matrix import Axis

@@ -6,12 +6,13 @@ from itertools import takewhile
 import numpy as np
 import pyarrow.compute as pc
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.io.grid.cells import Grid, as_mask, trimmed
 from cureda.io.grid.header import comment_marks
 from cureda.io.grid.numbers import is_missing, is_number
 from cureda.io.grid.splitting import WHITESPACE
-from cureda.io.job import Job, counted
+from cureda.io.job import Job
 
 _MOST_FOOTNOTES = 30
 _SENTENCE = re.compile(

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
-from cureda.io.options import NONE, listed
+from cureda.io.options import NONE
 
 _MANY_COLUMNS = 20
 _MOST_CODES = 20

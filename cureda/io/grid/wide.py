@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import Nature, assemble, frame_of, guess_nature
 from cureda.io.grid import names as known
@@ -11,7 +12,6 @@ from cureda.io.grid.numbers import note_oddities
 from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.grid.roles import Roles, assign_roles, is_summary
 from cureda.io.job import Job
-from cureda.io.options import listed
 from cureda.matrix import Floats
 from cureda.table import Table
 

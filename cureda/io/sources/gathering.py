@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 
+from cureda._support.wording import listed
 from cureda.errors import InputError
-from cureda.io.options import listed
 from cureda.io.sources.archives import check_count, is_archive, is_clutter, members
 from cureda.io.sources.files import InputFile, Upload
 

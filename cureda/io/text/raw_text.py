@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 
 from cureda._support.progress import track
+from cureda._support.wording import counted, listed
 from cureda.io.assembly import frame_of
 from cureda.io.grid.dialect import guess_dialect
 from cureda.io.grid.numbers import is_number
-from cureda.io.job import Job, counted
-from cureda.io.options import ChoiceNeeded, ReadOptions, listed
+from cureda.io.job import Job
+from cureda.io.options import ChoiceNeeded, ReadOptions
 from cureda.io.sources.decoding import plain_line_ends, to_utf8
 from cureda.io.sources.files import InputFile
 from cureda.io.text.vectorize import count_terms

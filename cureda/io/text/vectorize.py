@@ -10,10 +10,11 @@ import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support.progress import track
+from cureda._support.wording import counted, listed
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble
-from cureda.io.job import Job, counted
-from cureda.io.options import NONE, listed
+from cureda.io.job import Job
+from cureda.io.options import NONE
 from cureda.table import Table
 
 # Python does not count combining marks as letters, which would cut up words in Hindi or Arabic.

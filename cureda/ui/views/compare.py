@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from cureda.analysis import Analysis, findings, tables
-from cureda.analysis.glossary import glossary
+from cureda.analysis import Analysis, tables
 from cureda.analysis.results import method_label
-from cureda.figures import checks, curves
 from cureda.interpret.spectrum import ELBOW_RULE
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import parse_method
+from cureda.report import findings
+from cureda.report.figures import curves, reliability
+from cureda.report.glossary import glossary
 from cureda.ui import text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
@@ -98,7 +99,7 @@ def _times(analysis: Analysis) -> None:
     box = st.expander("How long does each method take?", key="times", on_change="rerun")
     if box.open:
         with box, guarded():
-            chart = checks.time_chart(analysis)
+            chart = reliability.time_chart(analysis)
             text.caption(chart.sentence)
             widgets.draw(chart)
 
@@ -117,7 +118,7 @@ def _approximate_svd(analysis: Analysis) -> None:
             engine = widgets.view_switch("Engine", "drift_engine", choices)
             text.caption(f"{parse_engine(engine).advice} Here it is set against an exact SVD.")
         for column, chart in zip(
-            st.columns(3, gap="medium"), checks.drift_charts(analysis, engine), strict=True
+            st.columns(3, gap="medium"), reliability.drift_charts(analysis, engine), strict=True
         ):
             with column:
                 widgets.panel(chart)

@@ -3,10 +3,12 @@
 import numpy as np
 import streamlit as st
 
-from cureda.analysis import Analysis, findings, tables
-from cureda.analysis.wording import capital, counted, size
+from cureda._support.wording import capital
+from cureda.analysis import Analysis, tables
 from cureda.core.picking import AXES
 from cureda.interpret.names import annotation_names
+from cureda.report import findings
+from cureda.table import counted_items, size_in_words
 from cureda.ui import annotations, reading, text, widgets
 from cureda.ui.visit import Visit
 
@@ -17,7 +19,7 @@ def draw(visit: Visit, analysis: Analysis | None) -> None:
     table = visit.source.table
     storage = "sparse" if table.matrix.is_sparse else "dense"
     place = "" if table.matrix.in_memory else ", read in blocks from where it lies"
-    text.lead(f"{size(table)}, {storage}{place}.")
+    text.lead(f"{size_in_words(table)}, {storage}{place}.")
     if table.notes:
         st.info(text.bullets(table.notes))
     _preview(visit, analysis)
@@ -48,13 +50,13 @@ def _preview(visit: Visit, analysis: Analysis | None) -> None:
             frame = tables.side_by_side(
                 tables.labels_frame(table, axis, first), tables.annotations_frame(table, axis, first)
             )
-            extent = counted(table, axis, len(first)) if len(first) < count else None
+            extent = counted_items(table, axis, len(first)) if len(first) < count else None
         else:
             table = analysis.table if analysis and part == "prepared" else table
             frame = tables.preview(table)
             shape = (len(frame), frame.shape[1] - 1)
             extent = (
-                f"{counted(table, 'rows', shape[0])} and {counted(table, 'cols', shape[1])}"
+                f"{counted_items(table, 'rows', shape[0])} and {counted_items(table, 'cols', shape[1])}"
                 if shape != table.shape
                 else None
             )

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from cureda.analysis import Analysis, findings, tables
-from cureda.analysis.glossary import glossary
-from cureda.figures import groups
+from cureda.analysis import Analysis, tables
+from cureda.report import findings
+from cureda.report.figures import by_group
+from cureda.report.glossary import glossary
 from cureda.ui import annotations, detail, text, widgets
 from cureda.ui.visit import Visit
 
@@ -38,7 +39,7 @@ def _ask_for_groups(visit: Visit, analysis: Analysis) -> None:
 
 
 def _heat_map(visit: Visit, analysis: Analysis) -> None:
-    chart = groups.heatmap_chart(analysis)
+    chart = by_group.heatmap_chart(analysis)
     orders = {"group": "By group", "cluster": "Clustered", "file": "As in the table"}
     if analysis.groups is None:
         del orders["group"]
@@ -62,7 +63,7 @@ def _projections(visit: Visit, analysis: Analysis) -> None:
             )
             widgets.switch(visit, "Dimensions", "dimensions", {2: "2-D", 3: "3-D"})
         for column, picked_only in zip(st.columns(2, gap="large"), (False, True), strict=True):
-            chart = groups.projection_chart(analysis, picked_only=picked_only)
+            chart = by_group.projection_chart(analysis, picked_only=picked_only)
             with column, st.container(gap="xxsmall", height="stretch"):
                 st.markdown(f"**{text.escape(chart.title)}**")
                 text.caption(chart.sentence)

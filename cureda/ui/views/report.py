@@ -3,10 +3,10 @@
 import streamlit as st
 
 from cureda.analysis import Analysis
-from cureda.export.bundle import bundle, workbook
-from cureda.export.recipes import read_recipe, recipe_json
-from cureda.export.report import html_report, summary
-from cureda.export.snippet import python_lines
+from cureda.report.bundle import bundle, workbook
+from cureda.report.document import html_report, summary
+from cureda.report.recipe_files import read_recipe, recipe_json
+from cureda.report.snippet import python_lines
 from cureda.ui import library, text, widgets
 from cureda.ui.visit import Visit
 

@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from cureda.analysis import Analysis, findings, tables
+from cureda._support.wording import capital
+from cureda.analysis import Analysis, tables
 from cureda.analysis.checks import DEFAULT_RESAMPLES
-from cureda.analysis.glossary import glossary
-from cureda.analysis.wording import capital, counted
-from cureda.figures import checks, picks
 from cureda.matrix import Axis
+from cureda.report import findings
+from cureda.report.figures import picks, reliability
+from cureda.report.glossary import glossary
+from cureda.table import counted_items
 from cureda.ui import detail, text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
@@ -48,7 +50,8 @@ def _table(visit: Visit, analysis: Analysis, axis: Axis) -> None:
     with st.container(gap="xsmall"):
         with widgets.toolbar(gap="medium"):
             text.heading(
-                f"The {counted(table, axis, len(picked.indices))}", text.explain(glossary(table), "Leverage")
+                f"The {counted_items(table, axis, len(picked.indices))}",
+                text.explain(glossary(table), "Leverage"),
             )
             key = "features" if is_features else "samples"
             part = (
@@ -111,7 +114,7 @@ def _among_all(visit: Visit, analysis: Analysis) -> None:
 def _stability(visit: Visit, analysis: Analysis) -> None:
     if analysis.recipe.resamples:
         with guarded() as outcome:
-            widgets.panel(checks.stability_chart(analysis))
+            widgets.panel(reliability.stability_chart(analysis))
         if outcome.failed:  # It must not go on to stop the report.
             visit.change(resamples=0)
         return
@@ -126,11 +129,11 @@ def _stability(visit: Visit, analysis: Analysis) -> None:
 def _held_out(visit: Visit, analysis: Analysis) -> None:
     if analysis.recipe.held_out:
         with guarded() as outcome:
-            widgets.panel(checks.held_out_chart(analysis))
+            widgets.panel(reliability.held_out_chart(analysis))
         if outcome.failed:
             visit.change(held_out=False)
         return
     table = analysis.table
-    text.heading(f"Measure {counted(table, analysis.feature_axis, analysis.k)}, and estimate the rest")
+    text.heading(f"Measure {counted_items(table, analysis.feature_axis, analysis.k)}, and estimate the rest")
     text.caption(f"Try it on {table.noun(analysis.sample_axis)} that have no part in the picking.")
     st.button("Test", on_click=visit.change, kwargs={"held_out": True}, icon=":material/science:")

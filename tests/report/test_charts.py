@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cureda
-from cureda.figures import checks, curves, groups, picks, theme, thinning
 from cureda.methods import METHODS
+from cureda.report.figures import by_group, curves, picks, reliability, theme, thinning
 from tests.analysis.examples import markup_analysis, own_analysis
 
 
@@ -19,10 +19,10 @@ def all_charts(analysis):
             for axis in ("rows", "cols")
         ),
         picks.gain_chart(analysis, analysis.groups),
-        groups.heatmap_chart(analysis),
-        groups.projection_chart(analysis, picked_only=True),
-        groups.projection_chart(analysis, picked_only=False),
-        groups.feature_chart(analysis, 1),
+        by_group.heatmap_chart(analysis),
+        by_group.projection_chart(analysis, picked_only=True),
+        by_group.projection_chart(analysis, picked_only=False),
+        by_group.feature_chart(analysis, 1),
     ]
 
 
@@ -39,8 +39,12 @@ def by_name(chart):
 )
 def test_every_chart_is_valid_plotly_and_plain_json(settings):
     analysis = own_analysis(resamples=2, **settings)
-    extra = [checks.stability_chart(analysis), checks.held_out_chart(analysis), checks.time_chart(analysis)]
-    charts = [*all_charts(analysis), *extra, *checks.drift_charts(analysis, "randomized")]
+    extra = [
+        reliability.stability_chart(analysis),
+        reliability.held_out_chart(analysis),
+        reliability.time_chart(analysis),
+    ]
+    charts = [*all_charts(analysis), *extra, *reliability.drift_charts(analysis, "randomized")]
     assert len({chart.name for chart in charts}) == len(charts)
     for chart in charts:
         assert len(chart.figure.data) == len(json.loads(json.dumps(chart.spec, allow_nan=False))["data"]) > 0

@@ -13,16 +13,18 @@ import pandas as pd
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from cureda.analysis import Analysis, findings, tables, wording
-from cureda.analysis.glossary import glossary
+from cureda._support import wording
+from cureda.analysis import Analysis, tables
 from cureda.analysis.results import method_label
-from cureda.export import credits
-from cureda.export.snippet import python_lines
-from cureda.figures import checks, curves, groups, picks
-from cureda.figures.theme import Chart
-from cureda.figures.toolbar import chart_config, svg_button_script
 from cureda.interpret.names import gene_links
 from cureda.matrix import Axis
+from cureda.report import credits, findings
+from cureda.report.figures import by_group, curves, picks, reliability
+from cureda.report.figures.theme import Chart
+from cureda.report.figures.toolbar import chart_config, svg_button_script
+from cureda.report.glossary import glossary
+from cureda.report.snippet import python_lines
+from cureda.table import counted_items, size_in_words
 
 _MOST_ANNOTATIONS = 3
 _MOST_GROUP_COLUMNS = 7
@@ -69,7 +71,7 @@ def _pick_section(analysis: Analysis, axis: Axis) -> dict[str, Any]:
             picked.groups if picked.groups.shape[1] <= _MOST_GROUP_COLUMNS else picked.groups.iloc[:, :3]
         )
     return {
-        "name": wording.counted(table, axis, len(picked.indices)),
+        "name": counted_items(table, axis, len(picked.indices)),
         "main": _grid(tables.side_by_side(picked.identity, telling), links),
         "leverage": _grid(tables.side_by_side(picked.identity.iloc[:, :2], picked.leverage)),
         "remark": findings.equal_leverage(analysis, axis),
@@ -86,13 +88,16 @@ def _charts(analysis: Analysis) -> dict[str, list[Chart]]:
         "overlap": [picks.overlap_chart(analysis, analysis.axes[0])] if len(analysis.methods) > 1 else [],
     }
     if len(analysis.picks(axis)):
-        charts["heat_map"] = [groups.heatmap_chart(analysis)]
+        charts["heat_map"] = [by_group.heatmap_chart(analysis)]
         charts["projections"] = [
-            groups.projection_chart(analysis, picked_only=only) for only in (False, True)
+            by_group.projection_chart(analysis, picked_only=only) for only in (False, True)
         ]
         if analysis.groups:
             charts["leverage"].append(picks.gain_chart(analysis, analysis.groups))
-        wanted = ((recipe.resamples, checks.stability_chart), (recipe.held_out, checks.held_out_chart))
+        wanted = (
+            (recipe.resamples, reliability.stability_chart),
+            (recipe.held_out, reliability.held_out_chart),
+        )
         charts["trust"] = [draw(analysis) for is_wanted, draw in wanted if is_wanted]
     return charts
 
@@ -111,7 +116,7 @@ def summary(analysis: Analysis) -> list[str]:
         else None,
     ]
     if has_features and analysis.recipe.resamples:
-        sentences.append(checks.stability_chart(analysis).sentence)
+        sentences.append(reliability.stability_chart(analysis).sentence)
     return [sentence for sentence in sentences if sentence]
 
 
@@ -154,7 +159,7 @@ def html_report(analysis: Analysis, warnings: list[str] | None = None) -> bytes:
     has_features = "heat_map" in charts
     page = environment.from_string(_resource("report.html")).render(
         about=analysis.table.about,
-        size=wording.size(analysis.table),
+        size=size_in_words(analysis.table),
         nouns=wording.joined([analysis.table.noun(axis) for axis in analysis.axes]),
         method=method_label(analysis.recipe.method),
         k=analysis.k,

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from cureda._support.wording import capital, joined, number, percent, shortened
 from cureda.analysis import tables
 from cureda.analysis.recipe import Recipe
 from cureda.analysis.results import Analysis, is_random, method_label
 from cureda.analysis.source import Source
-from cureda.analysis.wording import capital, counted, joined, number, percent, shortened
 from cureda.interpret.clustering import Agreement
 from cureda.interpret.correlation import strongest
 from cureda.interpret.grouping import Groups, effect_size, highest_group
@@ -16,7 +16,7 @@ from cureda.interpret.spectrum import suggest_k, variance_explained
 from cureda.interpret.stability import CLOSE_CORRELATION
 from cureda.matrix import Axis, Floats
 from cureda.preparation import STEPS
-from cureda.table import Table
+from cureda.table import Table, counted_items
 
 _TIE = 1.005
 _LARGE_EFFECT = 0.8
@@ -108,7 +108,7 @@ def selection(analysis: Analysis) -> str:
     table, result = analysis.table, analysis.result()
     picked = joined(
         [
-            f"{len(analysis.picks(axis))} of the {counted(table, axis, table.matrix.size_of(axis))}"
+            f"{len(analysis.picks(axis))} of the {counted_items(table, axis, table.matrix.size_of(axis))}"
             for axis in analysis.axes
         ]
     )
@@ -161,7 +161,7 @@ def leverage_profile(analysis: Analysis, axis: Axis) -> str:
         return f"Every {table.noun(axis, 1)} has the same leverage. Use fewer vectors to tell them apart."
     return (
         f"Leverage is over twice the average for {leverage.is_high.sum():,} of the "
-        f"{counted(table, axis, len(leverage.scores))}, and for {leverage.is_high[picks].sum()} of the "
+        f"{counted_items(table, axis, len(leverage.scores))}, and for {leverage.is_high[picks].sum()} of the "
         f"{len(picks)} picked."
     )
 
@@ -183,7 +183,7 @@ def overlap(analysis: Analysis, axis: Axis) -> str:
         for method in picked.columns
         if method != focus
     ]
-    own = counted(analysis.table, axis, int(picked[focus].sum()))
+    own = counted_items(analysis.table, axis, int(picked[focus].sum()))
     return f"Of its {own}, {method_label(focus)} shares {joined(counts)}."
 
 
@@ -192,12 +192,14 @@ def heat_map(analysis: Analysis) -> str:
     picks = analysis.picks(axis)
     if groups is None:
         return (
-            f"Each of the {counted(table, axis, len(picks))} across the {table.noun(analysis.sample_axis)}. "
-            "Red is high and blue is low."
+            f"Each of the {counted_items(table, axis, len(picks))} across the "
+            f"{table.noun(analysis.sample_axis)}. Red is high and blue is low."
         )
     effects = effect_size(analysis.feature_values(picks), groups)
     large, top = np.count_nonzero(effects >= _LARGE_EFFECT), int(np.argmax(effects))
-    opening = f"{large} of the {counted(table, axis, len(picks))} {'differs' if large == 1 else 'differ'}"
+    opening = (
+        f"{large} of the {counted_items(table, axis, len(picks))} {'differs' if large == 1 else 'differ'}"
+    )
     if not large:
         return f"None of the picked {table.noun(axis)} differs strongly by {groups.column}."
     where = highest_group(analysis.feature_values(picks), groups)[top]
@@ -229,7 +231,7 @@ def separation(analysis: Analysis) -> str | None:
     if own is None or overall is None or analysis.groups is None:
         return None
     table, axis = analysis.table, analysis.feature_axis
-    column, count = analysis.groups.column, counted(table, axis, len(analysis.picks(axis)))
+    column, count = analysis.groups.column, counted_items(table, axis, len(analysis.picks(axis)))
     return (
         f"With only the {count} that {method_label(analysis.recipe.method)} picked, "
         f"{percent(own.neighbours)} of the {table.noun(analysis.sample_axis)} are most like another of the "
@@ -268,7 +270,7 @@ def feature(analysis: Analysis, index: int) -> str:
         others = np.count_nonzero(np.abs(np.delete(correlations, index)) >= CLOSE_CORRELATION)
         if others:
             return (
-                f"{opening} It stands in for {counted(table, axis, int(others))} with a correlation of "
+                f"{opening} It stands in for {counted_items(table, axis, int(others))} with a correlation of "
                 f"{CLOSE_CORRELATION} or more, up or down."
             )
         closest = strongest(correlations, index, 1)

@@ -3,9 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from cureda.matrix import Axis
-from cureda.table import Table
-
 
 def number(value: float, digits: int = 3) -> str:
     if math.isnan(value):
@@ -24,12 +21,8 @@ def percent(share: float) -> str:
     return "under 1%" if 1e-12 < share <= 0.005 else f"{share:,.0%}"
 
 
-def counted(table: Table, axis: Axis, count: int) -> str:
-    return f"{count:,} {table.noun(axis, count)}"
-
-
-def size(table: Table) -> str:
-    return " × ".join(counted(table, axis, table.matrix.size_of(axis)) for axis in ("rows", "cols"))
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def joined(items: Sequence[str]) -> str:
@@ -42,3 +35,9 @@ def capital(text: str) -> str:
 
 def shortened(text: str, longest: int) -> str:
     return text if len(text) <= longest else text[: longest - 1].rstrip() + "…"
+
+
+def listed(items: Sequence[object], most: int = 12) -> str:
+    """Quote the first few items for a message: 'a', 'b' and 3 more."""
+    shown = [repr(text if len(text) <= 60 else text[:57] + "…") for text in map(str, items[:most])]
+    return joined(shown + ([f"{len(items) - most:,} more"] if len(items) > most else []))

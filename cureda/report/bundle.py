@@ -12,12 +12,12 @@ import scipy.sparse as sp
 from cureda._support import progress
 from cureda.analysis import Analysis, checks, tables
 from cureda.analysis.results import method_label
-from cureda.export.recipes import RECIPE_NAME, recipe_json
-from cureda.export.report import html_report
-from cureda.export.sheets import XLSX_COLUMNS, to_csv, to_xlsx
-from cureda.export.snippet import python_lines
 from cureda.interpret.spectrum import variance_explained
 from cureda.matrix import Axis
+from cureda.report.document import html_report
+from cureda.report.recipe_files import RECIPE_NAME, recipe_json
+from cureda.report.snippet import python_lines
+from cureda.report.spreadsheets import XLSX_COLUMNS, to_csv, to_xlsx
 
 _Items = tuple[Axis, Iterable[int]]
 _LARGEST_SHEET = 500_000

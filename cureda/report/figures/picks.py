@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from cureda.analysis import Analysis, findings, tables
+from cureda._support.wording import capital
+from cureda.analysis import Analysis, tables
 from cureda.analysis.results import method_label
-from cureda.analysis.wording import capital
-from cureda.figures import theme, thinning
-from cureda.figures.theme import Chart, Spec
 from cureda.interpret.grouping import Groups
 from cureda.interpret.leverage import Leverage
 from cureda.matrix import Axis, Floats, Indices
+from cureda.report import findings
+from cureda.report.figures import theme, thinning
+from cureda.report.figures.theme import Chart, Spec
 
 _MOST_SHARED = 40
 _THINNED = " Thinned where points overlap."

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from cureda._support.wording import shortened
 from cureda.analysis import Analysis
-from cureda.analysis.wording import shortened, size
+from cureda.table import size_in_words
 from cureda.ui import address, detail, expert, library, reading, sidebar, text
 from cureda.ui.guard import describe, guarded
 from cureda.ui.views import compare, data, groups, report, selected
@@ -29,7 +30,7 @@ def _heading(visit: Visit) -> None:
     with st.container(gap="xxsmall"):
         st.title(text.escape(about.name) + " :orange-badge[synthetic]" * about.synthetic, anchor=False)
         pointer = "The Data view says how it was read and prepared."
-        own = f"{shortened(about.description, 200)} {size(visit.source.table)}. {pointer}"
+        own = f"{shortened(about.description, 200)} {size_in_words(visit.source.table)}. {pointer}"
         text.caption(about.description if visit.source.origin.is_bundled else own)
     for message in [*visit.warnings, *visit.messages]:
         st.warning(text.escape(message), icon=":material/warning:")

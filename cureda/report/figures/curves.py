@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cureda.analysis import Analysis, findings, tables
+from cureda.analysis import Analysis, tables
 from cureda.analysis.results import is_slow, method_label
-from cureda.figures import theme
-from cureda.figures.theme import Chart, Spec
 from cureda.interpret.spectrum import variance_explained
 from cureda.matrix import Axis, Floats
+from cureda.report import findings
+from cureda.report.figures import theme
+from cureda.report.figures.theme import Chart, Spec
 
 
 def drawable(values: Any, floor: float = 0.0) -> list[float | None]:

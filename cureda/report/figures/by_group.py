@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cureda.analysis import Analysis, findings
-from cureda.analysis.wording import capital, counted
-from cureda.figures import theme
-from cureda.figures.theme import Chart, Spec
-from cureda.figures.thinning import MAX_POINTS
+from cureda._support.wording import capital
+from cureda.analysis import Analysis
 from cureda.interpret.grouping import Groups
 from cureda.interpret.heatmap import Heatmap, arrange, evenly_spaced
 from cureda.matrix import Indices
+from cureda.report import findings
+from cureda.report.figures import theme
+from cureda.report.figures.theme import Chart, Spec
+from cureda.report.figures.thinning import MAX_POINTS
+from cureda.table import counted_items
 
 _NO_GROUP = "(no group)"
 _MOST_NAMED_SAMPLES = 60
@@ -34,7 +36,7 @@ def _sample_names(analysis: Analysis, samples: Indices) -> list[str]:
 
 def _thinned(analysis: Analysis, shown: int) -> str:
     count = analysis.table.matrix.size_of(analysis.sample_axis)
-    whole = counted(analysis.table, analysis.sample_axis, count)
+    whole = counted_items(analysis.table, analysis.sample_axis, count)
     return f" Thinned to {shown:,} of the {whole}, evenly spaced." if shown < count else ""
 
 
@@ -82,7 +84,7 @@ def heatmap_chart(analysis: Analysis) -> Chart:
         )
         if named
         else theme.axis(
-            counted(table, analysis.sample_axis, len(samples)), showticklabels=False, showgrid=False
+            counted_items(table, analysis.sample_axis, len(samples)), showticklabels=False, showgrid=False
         )
     )
     rows_height = max(120, len(features) * (24 if len(features) <= 15 else 18))
@@ -143,7 +145,7 @@ def projection_chart(analysis: Analysis, *, picked_only: bool) -> Chart:
     count = len(analysis.picks(axis)) if picked_only else analysis.table.matrix.size_of(axis)
     return Chart(
         "projection-picked" if picked_only else "projection-all",
-        f"From {'only the' if picked_only else 'all'} {counted(analysis.table, axis, count)}",
+        f"From {'only the' if picked_only else 'all'} {counted_items(analysis.table, axis, count)}",
         findings.clusters(analysis, projection.agreement) + _thinned(analysis, len(samples)),
         theme.figure(
             traces, 420 if len(letters) == 3 else 340, showlegend=_has_legend(analysis.groups), **axes

@@ -3,10 +3,12 @@
 import platform
 from importlib.metadata import version
 
-from cureda.analysis import Analysis, findings
+from cureda._support.wording import joined
+from cureda.analysis import Analysis
 from cureda.analysis.results import is_random, method_label
-from cureda.analysis.wording import joined, size
 from cureda.methods import parse_method
+from cureda.report import findings
+from cureda.table import size_in_words
 from cureda.version import __version__
 
 _SORENSEN, _MAHONEY = "Sorensen and Embree", "Mahoney and Drineas"
@@ -62,11 +64,11 @@ def methods_paragraph(analysis: Analysis) -> str:
     steps = [title for title, _ in findings.preparation(analysis.source, recipe.prepare)]
     prepared = f"was prepared in these steps: {'; '.join(steps)}" if steps else "was analysed as it is"
     if analysis.source.table.shape != table.shape:
-        prepared += f". That left {size(table)}"
+        prepared += f". That left {size_in_words(table)}"
     middle = "C⁺AR⁺" if recipe.middle == "orthogonal" else "A[p, q]⁻¹"
     form = f"A ≈ CUR with U = {middle}" if recipe.sides == "both" else "a one-sided decomposition"
     sentences = [
-        f"The table of {size(analysis.source.table)} {prepared}.",
+        f"The table of {size_in_words(analysis.source.table)} {prepared}.",
         f"With cureda {__version__}, {joined([table.noun(axis) for axis in analysis.axes])} were picked at "
         f"k = {analysis.k} by {_cited(recipe.method)}, to give {form}.",
         f"SVD: {analysis.workspace.svd.description}",

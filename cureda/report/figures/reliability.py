@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from cureda._support.wording import capital, number, percent
 from cureda.analysis import Analysis, checks
 from cureda.analysis.results import method_label
-from cureda.analysis.wording import capital, counted, number, percent
 from cureda.core.picking import AXES
-from cureda.figures import theme
-from cureda.figures.curves import against_k, drawable, log_axis, method_line
-from cureda.figures.theme import Chart, Spec
 from cureda.interpret.stability import CLOSE_CORRELATION, KEPT_SHARE
+from cureda.report.figures import theme
+from cureda.report.figures.curves import against_k, drawable, log_axis, method_line
+from cureda.report.figures.theme import Chart, Spec
+from cureda.table import counted_items
 
 
 def stability_chart(analysis: Analysis) -> Chart:
@@ -40,7 +41,7 @@ def stability_chart(analysis: Analysis) -> Chart:
     )
     sentence = (
         f"In {found.resamples} random draws of {KEPT_SHARE:.0%} of the {table.noun(analysis.sample_axis)}, "
-        f"{np.count_nonzero(found.close >= 0.5)} of the {counted(table, axis, count)} came back "
+        f"{np.count_nonzero(found.close >= 0.5)} of the {counted_items(table, axis, count)} came back "
         f"at least half the time, as themselves or a close correlate (|r| ≥ {CLOSE_CORRELATION}). "
         f"On average a pick came back {percent(found.close.mean())} of the time."
     )
@@ -49,7 +50,7 @@ def stability_chart(analysis: Analysis) -> Chart:
 
 def held_out_chart(analysis: Analysis) -> Chart:
     frame = checks.held_out(analysis).sort_values("error", kind="stable")
-    table, measured = analysis.table, counted(analysis.table, analysis.feature_axis, analysis.k)
+    table, measured = analysis.table, counted_items(analysis.table, analysis.feature_axis, analysis.k)
     common = {
         "type": "scatter",
         "mode": "markers",
@@ -130,7 +131,7 @@ def drift_charts(analysis: Analysis, engine: str) -> list[Chart]:
 
     change = method_line(method, frame["k"], frame["error_change"].tolist(), hovertemplate="%{y:+.1%}")
     angle = np.degrees(max(now["angle_rows"], now["angle_cols"]))
-    differing = " and ".join(counted(table, axis, int(now[f"{axis}_differ"])) for axis in AXES)
+    differing = " and ".join(counted_items(table, axis, int(now[f"{axis}_differ"])) for axis in AXES)
     changed = f"{now['error_change']:+z.1%}"
     parts = (
         ("angles", "Subspace angles", f"{opening} the largest is {number(angle, 2)}°.",

@@ -14,12 +14,12 @@ import pytest
 
 from cureda import InputError
 from cureda.analysis import Analysis, Origin, Recipe
-from cureda.export.bundle import bundle, factors, workbook
-from cureda.export.files import whole_file
-from cureda.export.recipes import holds_recipe, read_recipe
-from cureda.export.report import html_report
-from cureda.export.sheets import to_csv, to_xlsx
-from cureda.export.snippet import python_lines
+from cureda.report.bundle import bundle, factors, workbook
+from cureda.report.document import html_report
+from cureda.report.recipe_files import holds_recipe, read_recipe
+from cureda.report.snippet import python_lines
+from cureda.report.spreadsheets import to_csv, to_xlsx
+from cureda.report.writing import whole_file
 from tests.analysis.examples import (
     MARKUP_LABELS,
     markup_analysis,
