@@ -1,7 +1,7 @@
-"""A source and a recipe make an analysis, which the app, the command line and the report all share."""
+"""A source and a recipe make a study, which the app, the command line and the report all share."""
 
 from cureda.analysis.recipe import Recipe
-from cureda.analysis.results import Analysis
 from cureda.analysis.source import Origin, Source
+from cureda.analysis.study import Study
 
-__all__ = ["Analysis", "Origin", "Recipe", "Source"]
+__all__ = ["Origin", "Recipe", "Source", "Study"]

@@ -19,7 +19,7 @@ from cureda.io import Accession, ReadOptions, Upload, annotate, checksums, is_ac
 from cureda.preparation import Proposal, propose
 from cureda.table import Table
 
-STUDIES_BUDGET = 128 * 2**20
+PREPARED_BUDGET = 128 * 2**20
 """Bytes of prepared tables and SVDs that a source keeps, beyond which only the latest stays."""
 
 
@@ -86,7 +86,7 @@ class Source:
 
     origin: Origin
     table: Table
-    studies: ByteCache = field(default_factory=lambda: ByteCache(STUDIES_BUDGET), init=False, repr=False)
+    prepared: ByteCache = field(default_factory=lambda: ByteCache(PREPARED_BUDGET), init=False, repr=False)
 
     @cached_property
     def proposals(self) -> list[Proposal]:

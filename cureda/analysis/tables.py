@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cureda._support.wording import capital, number
-from cureda.analysis.results import Analysis, is_slow, method_label
+from cureda.analysis.study import Study, is_slow, method_label
 from cureda.core.picking import AXES
 from cureda.errors import InputError
 from cureda.interpret import grouping as statistics
@@ -75,42 +75,42 @@ class PickTable:
         return side_by_side(self.identity, self.annotations, self.leverage, self.groups)
 
 
-def pick_table(analysis: Analysis, axis: Axis) -> PickTable:
-    table, picks, is_features = analysis.table, analysis.picks(axis), axis == analysis.feature_axis
+def pick_table(study: Study, axis: Axis) -> PickTable:
+    table, picks, is_features = study.table, study.picks(axis), axis == study.feature_axis
     annotations = annotations_frame(table, axis, picks)
     leading = list(annotations.columns[:1])
-    if is_features and analysis.label_column:
-        leading = [analysis.label_column]
-    elif not is_features and analysis.groups and analysis.groups.column not in leading:
-        leading.append(analysis.groups.column)
+    if is_features and study.label_column:
+        leading = [study.label_column]
+    elif not is_features and study.groups and study.groups.column not in leading:
+        leading.append(study.groups.column)
     order = pd.DataFrame({"Pick": np.arange(1, len(picks) + 1)})
     return PickTable(
         picks,
         side_by_side(order, labels_frame(table, axis, picks), annotations[leading]),
         annotations.drop(columns=leading),
-        leverage_frame(analysis, axis, picks),
-        group_frame(analysis, picks) if is_features else pd.DataFrame(),
+        leverage_frame(study, axis, picks),
+        group_frame(study, picks) if is_features else pd.DataFrame(),
     )
 
 
-def leverage_frame(analysis: Analysis, axis: Axis, indices: Indices) -> pd.DataFrame:
+def leverage_frame(study: Study, axis: Axis, indices: Indices) -> pd.DataFrame:
     columns: dict[str, Floats | Indices] = {}
     for count in LEVERAGE_COUNTS:
-        if leverage := analysis.leverage(axis, count):
+        if leverage := study.leverage(axis, count):
             name = "all" if count == "all" else leverage.vectors
             columns[f"Rank ({name})"] = leverage.ranks(indices)
             columns[f"Score ({name})"] = leverage.scores[indices]
-    return pd.DataFrame({**columns, "High leverage": analysis.chosen_leverage(axis).is_high[indices]})
+    return pd.DataFrame({**columns, "High leverage": study.chosen_leverage(axis).is_high[indices]})
 
 
-def group_frame(analysis: Analysis, features: Indices) -> pd.DataFrame:
-    groups = analysis.groups
+def group_frame(study: Study, features: Indices) -> pd.DataFrame:
+    groups = study.groups
     if groups is None or not len(features):
         return pd.DataFrame()
-    values, threshold = analysis.feature_values(features), analysis.threshold
+    values, threshold = study.feature_values(features), study.threshold
     summary = {
         "Highest in": statistics.highest_group(values, groups),
-        "Information gain": analysis.information_gain(groups)[features],
+        "Information gain": study.information_gain(groups)[features],
         "Effect size": statistics.effect_size(values, groups),
     }
     headings = [
@@ -120,61 +120,61 @@ def group_frame(analysis: Analysis, features: Indices) -> pd.DataFrame:
     return side_by_side(pd.DataFrame(summary), counts)
 
 
-def plain_list(analysis: Analysis) -> str:
+def plain_list(study: Study) -> str:
     """One name a line, without repeats, for enrichment tools."""
-    names = gene_symbols(analysis.table, analysis.picks(analysis.feature_axis))
+    names = gene_symbols(study.table, study.picks(study.feature_axis))
     return "\n".join(dict.fromkeys(" ".join(name.split()) for name in names)) + "\n"
 
 
-def error_columns(analysis: Analysis) -> tuple[str, str]:
+def error_columns(study: Study) -> tuple[str, str]:
     """The columns of `curves` that hold the error and the best possible error, in the chosen norm."""
-    return ("error", "sigma_next") if analysis.recipe.norm == "spectral" else ("error_fro", "optimum_fro")
+    return ("error", "sigma_next") if study.recipe.norm == "spectral" else ("error_fro", "optimum_fro")
 
 
-def times_best(analysis: Analysis, errors: Iterable[float], optima: Iterable[float]) -> Floats:
+def times_best(study: Study, errors: Iterable[float], optima: Iterable[float]) -> Floats:
     """NaN where the best possible error is mere rounding, as it is at the table's rank."""
     best = np.asarray(optima, dtype=np.float64)
-    return np.asarray(np.asarray(errors) / np.where(best > analysis.negligible, best, np.nan))
+    return np.asarray(np.asarray(errors) / np.where(best > study.negligible, best, np.nan))
 
 
-def explained(analysis: Analysis, error_fro: float) -> float:
-    return 1 - (error_fro / analysis.workspace.norm_fro) ** 2
+def explained(study: Study, error_fro: float) -> float:
+    return 1 - (error_fro / study.workspace.norm_fro) ** 2
 
 
-def score_table(analysis: Analysis) -> pd.DataFrame:
+def score_table(study: Study) -> pd.DataFrame:
     """Each compared method at the chosen k, best first."""
-    error, optimum = error_columns(analysis)
-    scores = analysis.scores.sort_values(error, kind="stable")
+    error, optimum = error_columns(study)
+    scores = study.scores.sort_values(error, kind="stable")
     frame = pd.DataFrame(
         {
             "Method": [method_label(method) for method in scores.index],
             "Error": scores[error],
-            "× best": times_best(analysis, scores[error], scores[optimum]),
-            "Explained": [explained(analysis, value) for value in scores["error_fro"]],
+            "× best": times_best(study, scores[error], scores[optimum]),
+            "Explained": [explained(study, value) for value in scores["error_fro"]],
             "η_p": scores["eta_p"],
             "η_q": scores["eta_q"],
             "Bound": scores["bound"],
         }
     )
     for axis, eta in zip(AXES, ("η_p", "η_q"), strict=True):
-        if not analysis.selects(axis):
+        if not study.selects(axis):
             del frame[eta]
-        elif any((scores[f"n_{side}"] != analysis.k).any() for side in analysis.axes):
-            frame[f"{capital(analysis.table.noun(axis))} picked"] = scores[f"n_{axis}"]
+        elif any((scores[f"n_{side}"] != study.k).any() for side in study.axes):
+            frame[f"{capital(study.table.noun(axis))} picked"] = scores[f"n_{axis}"]
     return frame
 
 
-def trade_off_table(analysis: Analysis) -> pd.DataFrame:
+def trade_off_table(study: Study) -> pd.DataFrame:
     """How well each method's picks rebuild the table, and how well its features separate the groups."""
     rows = {}
-    for method in analysis.methods:
-        error, error_fro = analysis.errors(method)
+    for method in study.methods:
+        error, error_fro = study.errors(method)
         rows[method] = {
             "Method": method_label(method),
-            "Error": error if analysis.recipe.norm == "spectral" else error_fro,
-            "Explained": explained(analysis, error_fro),
+            "Error": error if study.recipe.norm == "spectral" else error_fro,
+            "Explained": explained(study, error_fro),
         }
-        if match := analysis.projection(method).agreement:
+        if match := study.projection(method).agreement:
             rows[method]["Separation"] = match.adjusted_rand
             if match.pearson is not None:
                 rows[method]["Correlation"] = match.pearson
@@ -182,28 +182,26 @@ def trade_off_table(analysis: Analysis) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
-def shared_picks(analysis: Analysis, axis: Axis) -> pd.DataFrame:
+def shared_picks(study: Study, axis: Axis) -> pd.DataFrame:
     """Items × methods: the item's place in that method's picks, from 1, or 0. Most shared first."""
     places = {
-        method: {int(item): place for place, item in enumerate(analysis.picks(axis, method), start=1)}
-        for method in analysis.methods
+        method: {int(item): place for place, item in enumerate(study.picks(axis, method), start=1)}
+        for method in study.methods
     }
-    items = list(
-        dict.fromkeys([*places[analysis.recipe.method], *(i for own in places.values() for i in own)])
-    )
+    items = list(dict.fromkeys([*places[study.recipe.method], *(i for own in places.values() for i in own)]))
     items.sort(key=lambda item: -sum(item in own for own in places.values()))
     return pd.DataFrame(
         {method: [own.get(i, 0) for i in items] for method, own in places.items()}, index=items
     )
 
 
-def standing_table(analysis: Analysis, feature: int) -> pd.DataFrame:
+def standing_table(study: Study, feature: int) -> pd.DataFrame:
     """Where one feature stands under each method, and by leverage."""
-    axis, rows = analysis.feature_axis, []
-    for method in analysis.methods:
-        rows.append((method_label(method), _standing(analysis, method, feature)))
+    axis, rows = study.feature_axis, []
+    for method in study.methods:
+        rows.append((method_label(method), _standing(study, method, feature)))
     for count in LEVERAGE_COUNTS:
-        if leverage := analysis.leverage(axis, count):
+        if leverage := study.leverage(axis, count):
             rank, score = leverage.ranks([feature])[0], number(leverage.scores[feature], 2)
             source = "all" if count == "all" else leverage.vectors
             rows.append(
@@ -212,32 +210,30 @@ def standing_table(analysis: Analysis, feature: int) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["By", "Standing"])
 
 
-def _standing(analysis: Analysis, method: str, feature: int) -> str:
-    picks = analysis.picks(analysis.feature_axis, method).tolist()
+def _standing(study: Study, method: str, feature: int) -> str:
+    picks = study.picks(study.feature_axis, method).tolist()
     if feature in picks:
         return f"pick {picks.index(feature) + 1} of {len(picks)}"
-    if is_slow(method) or analysis.k == analysis.k_max or not picks:
+    if is_slow(method) or study.k == study.k_max or not picks:
         return "not picked"
     try:
-        later = (
-            analysis.factorize(method, analysis.k_max, analysis.options).picks(analysis.feature_axis).tolist()
-        )
+        later = study.factorize(method, study.k_max, study.options).picks(study.feature_axis).tolist()
     except InputError:
         return "not picked"
     if feature in later:
-        return f"not picked; pick {later.index(feature) + 1} at k = {analysis.k_max}"
-    return f"not picked, nor at k = {analysis.k_max}"
+        return f"not picked; pick {later.index(feature) + 1} at k = {study.k_max}"
+    return f"not picked, nor at k = {study.k_max}"
 
 
-def correlates_table(analysis: Analysis, feature: int, count: int = 8) -> pd.DataFrame:
+def correlates_table(study: Study, feature: int, count: int = 8) -> pd.DataFrame:
     """The features most like this one, indexed by their place in the table."""
-    axis, correlations = analysis.feature_axis, analysis.correlations(feature)
+    axis, correlations = study.feature_axis, study.correlations(feature)
     closest = strongest(correlations, feature, count)
-    labels = labels_frame(analysis.table, axis, closest)
+    labels = labels_frame(study.table, axis, closest)
     parts = [labels, pd.DataFrame({"r": correlations[closest]})]
-    if (picked := np.isin(closest, analysis.picks(axis))).any():
+    if (picked := np.isin(closest, study.picks(axis))).any():
         parts.append(pd.DataFrame({"Picked": picked}))
-    if analysis.label_column:
-        parts.append(pd.DataFrame({analysis.label_column: analysis.names(axis, closest)}))
+    if study.label_column:
+        parts.append(pd.DataFrame({study.label_column: study.names(axis, closest)}))
 
     return side_by_side(*parts).set_axis(closest)

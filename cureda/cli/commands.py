@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cureda.analysis import Analysis
+from cureda.analysis import Study
 from cureda.cli import describing, terminal
 from cureda.cli.inputs import Invocation, open_job
 from cureda.core.compare import compare_methods
@@ -30,12 +30,12 @@ def _json_number(value: float) -> float | str | None:
     return None if math.isnan(value) else "inf" if math.isinf(value) else value
 
 
-def _print_notes(arguments: Namespace, job: Invocation, analysis: Analysis, notes: Iterable[str]) -> None:
+def _print_notes(arguments: Namespace, job: Invocation, study: Study, notes: Iterable[str]) -> None:
     if arguments.quiet:
         return
-    terminal.notes([*analysis.table.notes, *notes])
-    if not analysis.workspace.svd.complete:
-        terminal.notes([analysis.workspace.svd.description])
+    terminal.notes([*study.table.notes, *notes])
+    if not study.workspace.svd.complete:
+        terminal.notes([study.workspace.svd.description])
     is_by_default = arguments.prepare is None and arguments.recipe is None
     if is_by_default and job.source.table.matrix.in_memory and (steps := job.source.recommended_steps):
         terminal.notes([f"The table was not prepared. --prepare recommended would apply {','.join(steps)}."])
@@ -55,13 +55,13 @@ def _select(arguments: Namespace, job: Invocation) -> None:
     if arguments.recipe is None:
         recipe = replace(recipe, k_max=recipe.k, methods=(recipe.method,))
     with terminal.showing_progress(arguments.quiet):
-        analysis = Analysis(job.source, recipe)
-        result = analysis.result()
+        study = Study(job.source, recipe)
+        result = study.result()
         scalars = {name: getattr(result, name) for name in _SCALARS}
-        cost = None if arguments.json else findings.cost_of_choice(analysis)
-    _print_notes(arguments, job, analysis, result.notes)
+        cost = None if arguments.json else findings.cost_of_choice(study)
+    _print_notes(arguments, job, study, result.notes)
     if not arguments.json:
-        print(describing.selection_summary(analysis, cost))
+        print(describing.selection_summary(study, cost))
         return
     _print_json(
         {
@@ -74,7 +74,7 @@ def _select(arguments: Namespace, job: Invocation) -> None:
             **{name: _json_number(value) for name, value in scalars.items()},
             "svd": result.svd,
             "approximate": result.approximate,
-            "notes": [*analysis.table.notes, *result.notes],
+            "notes": [*study.table.notes, *result.notes],
         }
     )
 
@@ -84,11 +84,11 @@ def _compare(arguments: Namespace, job: Invocation) -> None:
     if is_given:
         recipe = replace(recipe, k_max=recipe.k)
     with terminal.showing_progress(arguments.quiet):
-        analysis = Analysis(job.source, recipe, cap=not is_given)
+        study = Study(job.source, recipe, cap=not is_given)
         comparison = compare_methods(
-            analysis.workspace, analysis.k_max, recipe.methods, trials=recipe.trials, **analysis.options
+            study.workspace, study.k_max, recipe.methods, trials=recipe.trials, **study.options
         )
-    _print_notes(arguments, job, analysis, comparison.notes)
+    _print_notes(arguments, job, study, comparison.notes)
     comparison.to_frame().to_csv(sys.stdout, index=False, lineterminator="\n")
 
 
@@ -102,10 +102,10 @@ def _report(arguments: Namespace, job: Invocation) -> None:
     # Opened first, so that a bad path shows before the work rather than after it.
     with ExitStack() as files, terminal.showing_progress(arguments.quiet):
         streams = [files.enter_context(whole_file(path)) for path, _ in wanted]
-        analysis = Analysis(job.source, job.recipe, cap=arguments.k is None and arguments.recipe is None)
+        study = Study(job.source, job.recipe, cap=arguments.k is None and arguments.recipe is None)
         for stream, (_, make) in zip(streams, wanted, strict=True):
-            stream.write(make(analysis, job.warnings))
-    _print_notes(arguments, job, analysis, [*analysis.result().notes, *analysis.notes])
+            stream.write(make(study, job.warnings))
+    _print_notes(arguments, job, study, [*study.result().notes, *study.notes])
     if not arguments.quiet:
         terminal.say(f"Wrote {' and '.join(str(path) for path, _ in wanted)}.")
 

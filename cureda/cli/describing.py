@@ -6,7 +6,7 @@ from typing import Any
 
 from cureda._support.parameters import Parameter
 from cureda._support.wording import capital, number, shortened
-from cureda.analysis import Analysis, Source, tables
+from cureda.analysis import Source, Study, tables
 from cureda.cli.parser import LISTS
 from cureda.cli.terminal import printable
 from cureda.datasets import DATASETS
@@ -81,13 +81,13 @@ def table_summary(source: Source, known: dict[str, Any]) -> str:
     return "\n\n".join(parts)
 
 
-def selection_summary(analysis: Analysis, cost_of_choice: str | None) -> str:
-    result, table = analysis.result(), analysis.table
-    parts = [_paragraph(" ".join(filter(None, [findings.selection(analysis), cost_of_choice])))]
-    for axis in analysis.axes:
-        picks = analysis.picks(axis)
+def selection_summary(study: Study, cost_of_choice: str | None) -> str:
+    result, table = study.result(), study.table
+    parts = [_paragraph(" ".join(filter(None, [findings.selection(study), cost_of_choice])))]
+    for axis in study.axes:
+        picks = study.picks(axis)
         rows: list[list[Any]] = [["Pick", "Index", capital(table.noun(axis, 1)), ""]]
-        for order, (index, name) in enumerate(zip(picks, analysis.names(axis, picks), strict=True), start=1):
+        for order, (index, name) in enumerate(zip(picks, study.names(axis, picks), strict=True), start=1):
             label = table.labels(axis)[index]
             rows.append([order, index, label, "" if name == label else shortened(name, 60)])
         parts.append(_columns(rows))

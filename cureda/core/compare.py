@@ -9,9 +9,9 @@ import pandas as pd
 
 from cureda._support import progress
 from cureda._support.parameters import whole_number
-from cureda.core.cur import with_table, workspace_for
 from cureda.core.evaluation import Evaluation, Run
 from cureda.core.picking import AXES, Items, Rules, check_counts, make_rules, select
+from cureda.core.sizing import with_table, workspace_for
 from cureda.core.workspace import Workspace
 from cureda.errors import InputError, TooLargeError
 from cureda.linalg import Engine

@@ -1,6 +1,5 @@
 """`cur`: from picks to C, U, R, their error, η and the bound."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,14 +10,13 @@ from cureda._support import progress
 from cureda._support.parameters import whole_number
 from cureda.core.evaluation import Evaluation, Run, inverse_of_crossing
 from cureda.core.picking import AXES, Items, Rules, Selection, check_counts, make_rules, select
+from cureda.core.sizing import with_table, workspace_for
 from cureda.core.workspace import Workspace
-from cureda.errors import InputError
 from cureda.linalg import Engine
 from cureda.linalg.frame import basis_on_table, picked_vectors
 from cureda.linalg.small import pseudo_inverse
 from cureda.matrix import Axis, Floats, Indices
-from cureda.methods import MethodChoice, parse_method
-from cureda.table import Table, as_table
+from cureda.methods import parse_method
 
 
 class CUR:
@@ -120,34 +118,6 @@ class CUR:
 
     def __repr__(self) -> str:
         return f"<CUR by {self.method}, k = {self.k}: {len(self.rows)} rows, {len(self.cols)} columns>"
-
-
-def with_table(data: Any) -> tuple[Table | Workspace, Table]:
-    """What to pass on in place of `data`, so that it is converted only once, and its table."""
-    if isinstance(data, Workspace):
-        return data, data.table
-    table = as_table(data)
-    return table, table
-
-
-def workspace_for(
-    data: Any, k: int, choices: Sequence[MethodChoice], svd: str | Engine, seed: int, vectors: int
-) -> Workspace:
-    """A workspace with `vectors` vectors and all that these methods read. A hopeless k is refused first."""
-    if isinstance(data, Workspace):
-        if (svd, seed) != ("auto", 0):
-            raise InputError("A Workspace has its own svd and seed. Pass them to Workspace(…) instead.")
-        return data
-    table = as_table(data)
-    shortest = min(table.shape)
-    if k > shortest > 200:
-        raise InputError(
-            f"k = {k:,} is above the rank of this {table.shape[0]:,} × {table.shape[1]:,} table, "
-            f"which is at most {shortest:,}. Choose a smaller k."
-        )
-    needed = max(vectors, *(choice.vectors(k) for choice in choices))
-    complete = any(choice.needs_all_vectors for choice in choices)
-    return Workspace(table, svd=svd, seed=seed, vectors=needed, complete=complete)
 
 
 def factorize(

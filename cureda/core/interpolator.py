@@ -9,8 +9,8 @@ import pandas as pd
 
 from cureda._support import progress
 from cureda._support.parameters import whole_number
-from cureda.core.cur import workspace_for
 from cureda.core.picking import Items, check_counts, make_rules, select
+from cureda.core.sizing import workspace_for
 from cureda.errors import InputError
 from cureda.linalg import Engine
 from cureda.linalg.basis import DEPENDENT

@@ -8,8 +8,9 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from cureda._support.parameters import whole_number
-from cureda.core.cur import factorize, workspace_for
+from cureda.core.cur import factorize
 from cureda.core.picking import Items
+from cureda.core.sizing import workspace_for
 from cureda.errors import InputError
 from cureda.linalg import Engine
 from cureda.matrix import as_matrix

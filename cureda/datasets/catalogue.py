@@ -13,7 +13,7 @@ from cureda.table import About, Table
 _Entry = tuple[About, Callable[[], Table]]
 
 _MAHONEY_DRINEAS = (
-    "Mahoney and Drineas (2009). CUR matrix decompositions for improved data analysis. PNAS 106, 697–702."
+    "Mahoney and Drineas (2009). CUR matrix decompositions for improved data study. PNAS 106, 697–702."
 )
 
 

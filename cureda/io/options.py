@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from numbers import Integral
-from typing import Any, Literal
+from typing import Any
 
 from cureda._support.wording import listed
 from cureda.errors import InputError
-
-OptionType = Literal["text", "integer", "flag", "list"]
-
-NONE = "none"
-"""The value that says "there is none", where None says "guess"."""
+from cureda.io.declaring import NONE, OptionInfo, option
+from cureda.io.text.counting import TextOptions
 
 
 class ChoiceNeeded(InputError):
@@ -30,26 +27,8 @@ class ChoiceNeeded(InputError):
         return f"{self.problem} Set the option {self.option} to one of {listed(self.choices)}."
 
 
-@dataclass(frozen=True)
-class OptionInfo:
-    """What a flag or a widget needs to know about an option."""
-
-    title: str
-    help: str
-    type: OptionType = "text"
-    """A "flag" is True or False, and a "list" holds strings. Each may also be None."""
-    choices: tuple[str, ...] = ()
-    """Values to offer. Those that depend on the file are in `table.about.reading["choices"]`."""
-    closed: bool = False
-    """Whether `choices` are the only values allowed."""
-
-
-def _option(title: str, help: str, type: OptionType = "text", *choices: str, closed: bool = False) -> Any:
-    return field(default=None, metadata={"info": OptionInfo(title, help, type, choices, closed)})
-
-
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
+class ReadOptions(TextOptions):
     """Overrides for the guesses of `read_table`. None means "guess". `OPTIONS` describes each.
 
     No option names a file on disk, so they are safe to take from a visitor.
@@ -58,91 +37,80 @@ class ReadOptions:
     {'separator': ';', 'missing_marks': ['n.d.']}
     """
 
-    format: str | None = _option("Format", "The file format. It is normally found from the content.")
-    member: str | None = _option("File", "Which file of a folder, an archive or an upload holds the table.")
-    companions: bool | None = _option(
+    format: str | None = option("Format", "The file format. It is normally found from the content.")
+    member: str | None = option("File", "Which file of a folder, an archive or an upload holds the table.")
+    companions: bool | None = option(
         "Use companion files", "Whether to take labels and annotations from files beside the table.", "flag"
     )
-    sheet: str | None = _option("Sheet", "The sheet of a workbook.")
-    array: str | None = _option("Array", "The array of an .npz, HDF5 or Zarr file.")
-    layer: str | None = _option("Layer", "The matrix of an AnnData file: X, raw, or the name of a layer.")
-    platform: str | None = _option("GEO platform", "The platform, such as GPL96, of a series with several.")
-    feature_type: str | None = _option(
+    sheet: str | None = option("Sheet", "The sheet of a workbook.")
+    array: str | None = option("Array", "The array of an .npz, HDF5 or Zarr file.")
+    layer: str | None = option("Layer", "The matrix of an AnnData file: X, raw, or the name of a layer.")
+    platform: str | None = option("GEO platform", "The platform, such as GPL96, of a series with several.")
+    feature_type: str | None = option(
         "Feature type", "The kind of 10x features to keep, such as Gene Expression, or all."
     )
-    encoding: str | None = _option(
+    encoding: str | None = option(
         "Encoding", "The text encoding.", "text",
         "utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030",
     )  # fmt: skip
-    separator: str | None = _option(
+    separator: str | None = option(
         "Separator", "What stands between fields: one character, tab or whitespace.", "text",
         ",", ";", "tab", "|", "whitespace",
     )  # fmt: skip
-    quote: str | None = _option("Quote", "The character around quoted fields.", "text", '"', "'", NONE)
-    comment: str | None = _option("Comment mark", "What starts a comment line.", "text", "#", NONE)
-    decimal: str | None = _option("Decimal mark", "The decimal mark.", "text", ".", ",", closed=True)
-    thousands: str | None = _option(
+    quote: str | None = option("Quote", "The character around quoted fields.", "text", '"', "'", NONE)
+    comment: str | None = option("Comment mark", "What starts a comment line.", "text", "#", NONE)
+    decimal: str | None = option("Decimal mark", "The decimal mark.", "text", ".", ",", closed=True)
+    thousands: str | None = option(
         "Thousands mark", "What groups the digits of large numbers.", "text",
         NONE, ",", ".", "'", "space", closed=True,
     )  # fmt: skip
-    missing_marks: tuple[str, ...] | None = _option(
+    missing_marks: tuple[str, ...] | None = option(
         "Missing marks", "Cells that mean a missing value, besides the usual ones such as NA.", "list"
     )
-    missing_as_zero: bool | None = _option(
+    missing_as_zero: bool | None = option(
         "Missing means zero", "Whether a missing value stands for 0, as in a pivot table of counts.", "flag"
     )
-    skip_rows: int | None = _option("Rows to skip", "How many lines stand above the table.", "integer")
-    header_rows: int | None = _option(
+    skip_rows: int | None = option("Rows to skip", "How many lines stand above the table.", "integer")
+    header_rows: int | None = option(
         "Header rows",
         "0 for no header, 1 for a row of column names. Further rows annotate the columns.",
         "integer",
     )
-    skip_footer: int | None = _option(
+    skip_footer: int | None = option(
         "Footer rows", "How many rows below the table to leave out, not counting blank ones.", "integer"
     )
-    pad_short_rows: bool | None = _option(
+    pad_short_rows: bool | None = option(
         "Pad short rows", "Whether a row with too few fields ends in missing values, and is no error.", "flag"
     )
-    keep_summary_rows: bool | None = _option(
+    keep_summary_rows: bool | None = option(
         "Keep summary rows", "Whether to analyse rows such as __no_feature or a grand total.", "flag"
     )
-    layout: str | None = _option(
+    layout: str | None = option(
         "Layout",
         "wide is a grid of numbers, long has a row per entry, and text has a row per document.",
         "text", "wide", "long", "text", closed=True,
     )  # fmt: skip
-    label_column: str | None = _option("Label column", "The column that names the rows, or none.")
-    annotation_columns: tuple[str, ...] | None = _option(
+    label_column: str | None = option("Label column", "The column that names the rows, or none.")
+    annotation_columns: tuple[str, ...] | None = option(
         "Annotation columns", "The columns to set aside. Every other column of numbers is analysed.", "list"
     )
-    value_columns: tuple[str, ...] | None = _option(
+    value_columns: tuple[str, ...] | None = option(
         "Value columns", "The only columns to analyse. The others become annotations.", "list"
     )
-    long_sample: str | None = _option("Sample column", "In long form, the column of samples or documents.")
-    long_feature: str | None = _option("Feature column", "In long form, the column of genes or terms.")
-    long_value: str | None = _option("Value column", "In long form, the column of numbers.")
-    long_absent: str | None = _option(
+    long_sample: str | None = option("Sample column", "In long form, the column of samples or documents.")
+    long_feature: str | None = option("Feature column", "In long form, the column of genes or terms.")
+    long_value: str | None = option("Value column", "In long form, the column of numbers.")
+    long_absent: str | None = option(
         "Absent pairs", "In long form, what a pair with no row means.", "text", "zero", "missing", closed=True
     )
-    first_index: int | None = _option(
-        "First index", "Whether svmlight features count from 0 or 1.", "integer"
-    )
-    text_column: str | None = _option("Text column", "The column that holds each document's text.")
-    stop_words: tuple[str, ...] | None = _option(
-        "Stop words",
-        "Words to leave out of raw text. english stands for the usual English list, and none for no words.",
-        "list", "english", NONE,
-    )  # fmt: skip
-    min_length: int | None = _option("Shortest term", "The fewest letters in a term of raw text.", "integer")
-    min_documents: int | None = _option(
-        "Fewest documents", "In how many documents a term of raw text must occur.", "integer"
-    )
-    feature_axis: str | None = _option(
+    first_index: int | None = option("First index", "Whether svmlight features count from 0 or 1.", "integer")
+    text_column: str | None = option("Text column", "The column that holds each document's text.")
+    feature_axis: str | None = option(
         "Features are in", "Which axis holds the genes or terms.", "text", "rows", "cols", closed=True
     )
-    samples_key: str | None = _option("Sample sheet key", "The sample sheet's column of sample labels.")
-    features_key: str | None = _option("Feature file key", "The feature file's column of feature labels.")
-    on_disk: bool | None = _option(
+    samples_key: str | None = option("Sample sheet key", "The sample sheet's column of sample labels.")
+    features_key: str | None = option("Feature file key", "The feature file's column of feature labels.")
+    on_disk: bool | None = option(
         "Read in blocks", "Whether to leave the values on disk. Automatic for a file too large for memory.",
         "flag",
     )  # fmt: skip
@@ -167,7 +135,10 @@ class ReadOptions:
         return cls(**{name: value for name, value in options.items() if name != "choices"})
 
 
-OPTIONS: Mapping[str, OptionInfo] = {item.name: item.metadata["info"] for item in fields(ReadOptions)}
+OPTIONS: Mapping[str, OptionInfo] = {
+    item.name: item.metadata["info"]
+    for item in sorted(fields(ReadOptions), key=lambda item: hasattr(TextOptions, item.name))
+}
 """Each option's name and description, in the order in which to show them."""
 
 _WANTED = {

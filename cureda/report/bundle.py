@@ -10,8 +10,8 @@ import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support import progress
-from cureda.analysis import Analysis, checks, tables
-from cureda.analysis.results import method_label
+from cureda.analysis import Study, checks, tables
+from cureda.analysis.study import method_label
 from cureda.interpret.spectrum import variance_explained
 from cureda.matrix import Axis
 from cureda.report.document import html_report
@@ -24,9 +24,9 @@ _LARGEST_SHEET = 500_000
 """Cells. Larger factors are left to the CSV files, as a workbook is slow to write and to open."""
 
 
-def factors(analysis: Analysis) -> dict[str, pd.DataFrame]:
+def factors(study: Study) -> dict[str, pd.DataFrame]:
     """C, U and R, each with its row labels as a first column. A one-sided decomposition lacks C or R."""
-    table, result = analysis.table, analysis.result()
+    table, result = study.table, study.result()
 
     def labelled(values: Any, down: _Items, across: _Items) -> pd.DataFrame:
         columns = [table.labels(across[0])[i] for i in across[1]]
@@ -36,45 +36,44 @@ def factors(analysis: Analysis) -> dict[str, pd.DataFrame]:
     all_rows: _Items = ("rows", range(table.shape[0]))
     all_cols: _Items = ("cols", range(table.shape[1]))
     # A factor that is lacking is an identity, so U then reaches across the whole table.
-    left: _Items = ("cols", result.cols) if analysis.selects("cols") else all_rows
-    right: _Items = ("rows", result.rows) if analysis.selects("rows") else all_cols
-    found = {"C": labelled(result.C, all_rows, left)} if analysis.selects("cols") else {}
+    left: _Items = ("cols", result.cols) if study.selects("cols") else all_rows
+    right: _Items = ("rows", result.rows) if study.selects("rows") else all_cols
+    found = {"C": labelled(result.C, all_rows, left)} if study.selects("cols") else {}
     found["U"] = labelled(result.U, left, right)
-    if analysis.selects("rows"):
+    if study.selects("rows"):
         found["R"] = labelled(result.R, right, all_cols)
     return found
 
 
-def result_tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
-    recipe, axis, values = analysis.recipe, analysis.feature_axis, analysis.workspace.singular_values
+def result_tables(study: Study) -> dict[str, pd.DataFrame]:
+    recipe, axis, values = study.recipe, study.feature_axis, study.workspace.singular_values
     found = {
-        "features" if side == axis else "samples": tables.pick_table(analysis, side).whole
-        for side in analysis.axes
+        "features" if side == axis else "samples": tables.pick_table(study, side).whole for side in study.axes
     }
-    found["scores"] = tables.score_table(analysis)
-    found["curves"] = analysis.curves
-    shares = variance_explained(values, analysis.workspace.norm_fro)
+    found["scores"] = tables.score_table(study)
+    found["curves"] = study.curves
+    shares = variance_explained(values, study.workspace.norm_fro)
     found["spectrum"] = pd.DataFrame(
         {"k": np.arange(1, len(values) + 1), "sigma": values, "explained": shares}
     )
-    if len(analysis.picks(axis)):
-        shared = tables.shared_picks(analysis, axis)
-        labels = tables.labels_frame(analysis.table, axis, shared.index)
+    if len(study.picks(axis)):
+        shared = tables.shared_picks(study, axis)
+        labels = tables.labels_frame(study.table, axis, shared.index)
         found["shared"] = tables.side_by_side(labels, shared.rename(columns=method_label))
-        if analysis.groups:
-            found["separation"] = tables.trade_off_table(analysis)
+        if study.groups:
+            found["separation"] = tables.trade_off_table(study)
         if recipe.resamples:
-            stability = checks.stability(analysis)
-            labels = tables.labels_frame(analysis.table, axis, stability.features)
+            stability = checks.stability(study)
+            labels = tables.labels_frame(study.table, axis, stability.features)
             found["stability"] = labels.assign(same=stability.same, same_or_correlate=stability.close)
         if recipe.held_out:
-            found["held_out"] = checks.held_out(analysis)
+            found["held_out"] = checks.held_out(study)
     return found
 
 
-def workbook(analysis: Analysis) -> bytes:
-    sheets = result_tables(analysis)
-    for name, frame in factors(analysis).items():
+def workbook(study: Study) -> bytes:
+    sheets = result_tables(study)
+    for name, frame in factors(study).items():
         if frame.size <= _LARGEST_SHEET and frame.shape[1] <= XLSX_COLUMNS:
             sheets[name] = frame
         else:
@@ -82,16 +81,16 @@ def workbook(analysis: Analysis) -> bytes:
     return to_xlsx(sheets)
 
 
-def bundle(analysis: Analysis, warnings: list[str] | None = None) -> bytes:
-    frames = result_tables(analysis) | factors(analysis)
+def bundle(study: Study, warnings: list[str] | None = None) -> bytes:
+    frames = result_tables(study) | factors(study)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(RECIPE_NAME, recipe_json(analysis))
-        archive.writestr("report.html", html_report(analysis, warnings))
-        archive.writestr("tables.xlsx", workbook(analysis))
-        archive.writestr("repeat.py", python_lines(analysis))
+        archive.writestr(RECIPE_NAME, recipe_json(study))
+        archive.writestr("report.html", html_report(study, warnings))
+        archive.writestr("tables.xlsx", workbook(study))
+        archive.writestr("repeat.py", python_lines(study))
         if "features" in frames:
-            archive.writestr("features.txt", tables.plain_list(analysis))
+            archive.writestr("features.txt", tables.plain_list(study))
         for name, frame in progress.track(frames.items(), "Writing the bundle", len(frames)):
             archive.writestr(f"{name}.csv", to_csv(frame))
     return stream.getvalue()

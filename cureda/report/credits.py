@@ -4,8 +4,8 @@ import platform
 from importlib.metadata import version
 
 from cureda._support.wording import joined
-from cureda.analysis import Analysis
-from cureda.analysis.results import is_random, method_label
+from cureda.analysis import Study
+from cureda.analysis.study import is_random, method_label
 from cureda.methods import parse_method
 from cureda.report import findings
 from cureda.table import size_in_words
@@ -16,7 +16,7 @@ _GIDISU, _SAIBABA = "Gidisu and Hochstenbach", "Saibaba"
 _PAPERS = {
     _SORENSEN: "D. C. Sorensen and M. Embree (2016). A DEIM induced CUR factorization. "
     "SIAM Journal on Scientific Computing 38, A1454–A1482.",
-    _MAHONEY: "M. W. Mahoney and P. Drineas (2009). CUR matrix decompositions for improved data analysis. "
+    _MAHONEY: "M. W. Mahoney and P. Drineas (2009). CUR matrix decompositions for improved data study. "
     "PNAS 106(3), 697–702.",
     _GIDISU: "P. Y. Gidisu and M. E. Hochstenbach. A hybrid DEIM and leverage scores based method for CUR "
     "index selection.",
@@ -42,15 +42,15 @@ def _cited(method: str) -> str:
     return method_label(method) + (f" [{paper}]" if paper else "")
 
 
-def references(analysis: Analysis) -> list[str]:
+def references(study: Study) -> list[str]:
     used = {
         _SORENSEN,
         _MAHONEY,
-        *(_DESCRIBED_IN.get(parse_method(method).name) for method in analysis.methods),
+        *(_DESCRIBED_IN.get(parse_method(method).name) for method in study.methods),
     }
-    if analysis.recipe.held_out:
+    if study.recipe.held_out:
         used.add(_SAIBABA)
-    data = [f"Data: {citation}"] if (citation := analysis.table.about.citation) else []
+    data = [f"Data: {citation}"] if (citation := study.table.about.citation) else []
     return [text for name, text in _PAPERS.items() if name in used] + data
 
 
@@ -59,31 +59,31 @@ def versions() -> str:
     return ", ".join([f"cureda {__version__}", f"Python {platform.python_version()}", *libraries])
 
 
-def methods_paragraph(analysis: Analysis) -> str:
-    recipe, table = analysis.recipe, analysis.table
-    steps = [title for title, _ in findings.preparation(analysis.source, recipe.prepare)]
+def methods_paragraph(study: Study) -> str:
+    recipe, table = study.recipe, study.table
+    steps = [title for title, _ in findings.preparation(study.source, recipe.prepare)]
     prepared = f"was prepared in these steps: {'; '.join(steps)}" if steps else "was analysed as it is"
-    if analysis.source.table.shape != table.shape:
+    if study.source.table.shape != table.shape:
         prepared += f". That left {size_in_words(table)}"
     middle = "C⁺AR⁺" if recipe.middle == "orthogonal" else "A[p, q]⁻¹"
     form = f"A ≈ CUR with U = {middle}" if recipe.sides == "both" else "a one-sided decomposition"
     sentences = [
-        f"The table of {size_in_words(analysis.source.table)} {prepared}.",
-        f"With cureda {__version__}, {joined([table.noun(axis) for axis in analysis.axes])} were picked at "
-        f"k = {analysis.k} by {_cited(recipe.method)}, to give {form}.",
-        f"SVD: {analysis.workspace.svd.description}",
+        f"The table of {size_in_words(study.source.table)} {prepared}.",
+        f"With cureda {__version__}, {joined([table.noun(axis) for axis in study.axes])} were picked at "
+        f"k = {study.k} by {_cited(recipe.method)}, to give {form}.",
+        f"SVD: {study.workspace.svd.description}",
     ]
-    if others := [_cited(method) for method in analysis.methods if method != recipe.method]:
+    if others := [_cited(method) for method in study.methods if method != recipe.method]:
         sentences.append(
             f"The error was compared with that of {joined(others)}, and with that of the truncated SVD."
         )
-    if any(map(is_random, analysis.methods)):
+    if any(map(is_random, study.methods)):
         sentences.append(f"Curves of random methods are medians of {recipe.trials} trials, with their range.")
     if recipe.is_constrained:
         sentences.append("Some items were pinned or excluded by hand; the settings list them.")
-    if analysis.groups:
+    if study.groups:
         sentences.append(
-            f"The groups ({analysis.groups.column}) had no part in the picking. Their separation is the "
+            f"The groups ({study.groups.column}) had no part in the picking. Their separation is the "
             f"adjusted Rand index of k-means clusters in {recipe.dimensions} dimensions, and information "
             f"gain follows {_MAHONEY}."
         )

@@ -14,8 +14,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from cureda._support import wording
-from cureda.analysis import Analysis, tables
-from cureda.analysis.results import method_label
+from cureda.analysis import Study, tables
+from cureda.analysis.study import method_label
 from cureda.interpret.names import gene_links
 from cureda.matrix import Axis
 from cureda.report import credits, findings
@@ -61,9 +61,9 @@ def _grid(frame: pd.DataFrame, links: list[str] | None = None) -> ShownTable:
     return ShownTable(headings, [pd.api.types.is_numeric_dtype(dtype) for dtype in frame.dtypes], rows, links)
 
 
-def _pick_section(analysis: Analysis, axis: Axis) -> dict[str, Any]:
-    picked, table = tables.pick_table(analysis, axis), analysis.table
-    is_genes = axis == analysis.feature_axis and table.about.kind == "genomics" and not table.about.synthetic
+def _pick_section(study: Study, axis: Axis) -> dict[str, Any]:
+    picked, table = tables.pick_table(study, axis), study.table
+    is_genes = axis == study.feature_axis and table.about.kind == "genomics" and not table.about.synthetic
     links = gene_links(table, picked.indices) if is_genes else None
     telling = picked.annotations.iloc[:, :_MOST_ANNOTATIONS]
     if len(picked.groups):
@@ -74,57 +74,53 @@ def _pick_section(analysis: Analysis, axis: Axis) -> dict[str, Any]:
         "name": counted_items(table, axis, len(picked.indices)),
         "main": _grid(tables.side_by_side(picked.identity, telling), links),
         "leverage": _grid(tables.side_by_side(picked.identity.iloc[:, :2], picked.leverage)),
-        "remark": findings.equal_leverage(analysis, axis),
+        "remark": findings.equal_leverage(study, axis),
     }
 
 
-def _charts(analysis: Analysis) -> dict[str, list[Chart]]:
-    recipe, axis = analysis.recipe, analysis.feature_axis
+def _charts(study: Study) -> dict[str, list[Chart]]:
+    recipe, axis = study.recipe, study.feature_axis
     charts = {
-        "error": [curves.error_chart(analysis)],
-        "spectrum": [curves.spectrum_chart(analysis)],
-        "eta": [curves.eta_chart(analysis, side) for side in analysis.axes],
-        "leverage": [picks.leverage_chart(analysis, analysis.axes[0])],
-        "overlap": [picks.overlap_chart(analysis, analysis.axes[0])] if len(analysis.methods) > 1 else [],
+        "error": [curves.error_chart(study)],
+        "spectrum": [curves.spectrum_chart(study)],
+        "eta": [curves.eta_chart(study, side) for side in study.axes],
+        "leverage": [picks.leverage_chart(study, study.axes[0])],
+        "overlap": [picks.overlap_chart(study, study.axes[0])] if len(study.methods) > 1 else [],
     }
-    if len(analysis.picks(axis)):
-        charts["heat_map"] = [by_group.heatmap_chart(analysis)]
-        charts["projections"] = [
-            by_group.projection_chart(analysis, picked_only=only) for only in (False, True)
-        ]
-        if analysis.groups:
-            charts["leverage"].append(picks.gain_chart(analysis, analysis.groups))
+    if len(study.picks(axis)):
+        charts["heat_map"] = [by_group.heatmap_chart(study)]
+        charts["projections"] = [by_group.projection_chart(study, picked_only=only) for only in (False, True)]
+        if study.groups:
+            charts["leverage"].append(picks.gain_chart(study, study.groups))
         wanted = (
             (recipe.resamples, reliability.stability_chart),
             (recipe.held_out, reliability.held_out_chart),
         )
-        charts["trust"] = [draw(analysis) for is_wanted, draw in wanted if is_wanted]
+        charts["trust"] = [draw(study) for is_wanted, draw in wanted if is_wanted]
     return charts
 
 
-def summary(analysis: Analysis) -> list[str]:
+def summary(study: Study) -> list[str]:
     """The findings in plain words."""
-    has_features = len(analysis.picks(analysis.feature_axis)) > 0
+    has_features = len(study.picks(study.feature_axis)) > 0
     sentences = [
-        findings.selection(analysis),
-        findings.first_picks(analysis, analysis.axes[0]),
-        findings.cost_of_choice(analysis),
-        findings.separation(analysis) if has_features else None,
-        findings.verdict(analysis),
-        findings.trade_off(analysis)
-        if has_features and analysis.groups and len(analysis.methods) > 1
-        else None,
+        findings.selection(study),
+        findings.first_picks(study, study.axes[0]),
+        findings.cost_of_choice(study),
+        findings.separation(study) if has_features else None,
+        findings.verdict(study),
+        findings.trade_off(study) if has_features and study.groups and len(study.methods) > 1 else None,
     ]
-    if has_features and analysis.recipe.resamples:
-        sentences.append(reliability.stability_chart(analysis).sentence)
+    if has_features and study.recipe.resamples:
+        sentences.append(reliability.stability_chart(study).sentence)
     return [sentence for sentence in sentences if sentence]
 
 
-def _settings(analysis: Analysis) -> list[tuple[str, str]]:
-    given = analysis.recipe.settings() | analysis.source.origin.reading.to_dict()
-    given |= {"label": analysis.label_column, "group": analysis.groups and analysis.groups.column}
-    if analysis.groups:
-        given["threshold"] = analysis.threshold
+def _settings(study: Study) -> list[tuple[str, str]]:
+    given = study.recipe.settings() | study.source.origin.reading.to_dict()
+    given |= {"label": study.label_column, "group": study.groups and study.groups.column}
+    if study.groups:
+        given["threshold"] = study.threshold
     return [
         (name, ", ".join(value) if isinstance(value, tuple | list) else str(value))
         for name, value in given.items()
@@ -145,8 +141,8 @@ def _policy(scripts: list[str]) -> str:
     return f"default-src 'none'; {scripting}; style-src 'unsafe-inline'; img-src data: blob:"
 
 
-def html_report(analysis: Analysis, warnings: list[str] | None = None) -> bytes:
-    charts = _charts(analysis)
+def html_report(study: Study, warnings: list[str] | None = None) -> bytes:
+    charts = _charts(study)
     specs = {
         chart.name: chart.spec | {"config": chart_config(chart.name)}
         for chart in (chart for section in charts.values() for chart in section)
@@ -158,29 +154,29 @@ def html_report(analysis: Analysis, warnings: list[str] | None = None) -> bytes:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     has_features = "heat_map" in charts
     page = environment.from_string(_resource("report.html")).render(
-        about=analysis.table.about,
-        size=size_in_words(analysis.table),
-        nouns=wording.joined([analysis.table.noun(axis) for axis in analysis.axes]),
-        method=method_label(analysis.recipe.method),
-        k=analysis.k,
+        about=study.table.about,
+        size=size_in_words(study.table),
+        nouns=wording.joined([study.table.noun(axis) for axis in study.axes]),
+        method=method_label(study.recipe.method),
+        k=study.k,
         date=datetime.date.today().isoformat(),
         warnings=warnings or [],
-        summary=summary(analysis),
-        picks=[_pick_section(analysis, axis) for axis in analysis.axes],
+        summary=summary(study),
+        picks=[_pick_section(study, axis) for axis in study.axes],
         charts=charts,
-        scores=_grid(tables.score_table(analysis)),
-        trade_off=_grid(tables.trade_off_table(analysis)) if has_features and analysis.groups else None,
-        threshold=f"{analysis.threshold:g}",
-        samples=analysis.table.noun(analysis.sample_axis),
-        group=analysis.groups and analysis.groups.column,
-        paragraph=credits.methods_paragraph(analysis),
-        references=credits.references(analysis),
+        scores=_grid(tables.score_table(study)),
+        trade_off=_grid(tables.trade_off_table(study)) if has_features and study.groups else None,
+        threshold=f"{study.threshold:g}",
+        samples=study.table.noun(study.sample_axis),
+        group=study.groups and study.groups.column,
+        paragraph=credits.methods_paragraph(study),
+        references=credits.references(study),
         versions=credits.versions(),
-        inputs=analysis.source.inputs,
-        settings=_settings(analysis),
-        notes=list(dict.fromkeys([*analysis.table.notes, *analysis.result().notes, *analysis.notes])),
-        python=python_lines(analysis),
-        glossary=glossary(analysis.table),
+        inputs=study.source.inputs,
+        settings=_settings(study),
+        notes=list(dict.fromkeys([*study.table.notes, *study.result().notes, *study.notes])),
+        python=python_lines(study),
+        glossary=glossary(study.table),
         specs=specs,
         policy=_policy(scripts),
         style=Markup(_resource("report.css")),

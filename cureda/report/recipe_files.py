@@ -3,15 +3,15 @@
 import io
 import zipfile
 
-from cureda.analysis import Analysis, Recipe
+from cureda.analysis import Recipe, Study
 from cureda.errors import InputError
 
 RECIPE_NAME = "recipe.json"
 _LARGEST_RECIPE = 2**26
 
 
-def recipe_json(analysis: Analysis) -> bytes:
-    return analysis.source.stamp(analysis.recipe).to_json().encode("utf-8", "replace")
+def recipe_json(study: Study) -> bytes:
+    return study.source.stamp(study.recipe).to_json().encode("utf-8", "replace")
 
 
 def holds_recipe(content: bytes) -> bool:

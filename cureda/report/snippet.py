@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from cureda.analysis import Analysis, Origin
-from cureda.analysis.results import is_random, is_slow
+from cureda.analysis import Origin, Study
+from cureda.analysis.study import is_random, is_slow
 from cureda.io import Upload
 from cureda.linalg.exact import SHORT_SIDE
 
@@ -40,27 +40,27 @@ def _reading(origin: Origin) -> list[str]:
     return [_call("table", "cureda.read_table", repr(source), **options)]
 
 
-def python_lines(analysis: Analysis) -> str:
-    recipe = analysis.recipe
-    lines = _reading(analysis.source.origin)
+def python_lines(study: Study) -> str:
+    recipe = study.recipe
+    lines = _reading(study.source.origin)
     if recipe.prepare:
         lines.append(_call("table", "cureda.prepare", "table", repr(list(recipe.prepare))))
     # Beyond that, the SVD would depend on k.
-    if analysis.workspace.svd.complete and min(analysis.table.shape) <= SHORT_SIDE:
+    if study.workspace.svd.complete and min(study.table.shape) <= SHORT_SIDE:
         data, shared = "table", {"svd": recipe.svd, "seed": recipe.seed}
     else:
-        lines.append(_call("workspace", "cureda.Workspace", "table", **analysis.svd_options))
+        lines.append(_call("workspace", "cureda.Workspace", "table", **study.svd_options))
         data, shared = "workspace", {}
-    options = analysis.options_for(recipe.method)
+    options = study.options_for(recipe.method)
     lines += [
-        _call("result", "cureda.cur", data, str(analysis.k), method=recipe.method, **shared, **options),
+        _call("result", "cureda.cur", data, str(study.k), method=recipe.method, **shared, **options),
         "print(result.row_labels, result.col_labels, result.error)",
     ]
     if methods := [method for method in recipe.methods if not is_slow(method)]:
         trials = recipe.trials if any(map(is_random, methods)) else None
-        options = {"methods": methods, "trials": trials, **shared, **analysis.options}
+        options = {"methods": methods, "trials": trials, **shared, **study.options}
         lines += [
-            _call("comparison", "cureda.compare", data, str(analysis.k_max), **options),
+            _call("comparison", "cureda.compare", data, str(study.k_max), **options),
             "print(comparison.to_frame())",
         ]
     return "\n".join(["import cureda", "", *lines]) + "\n"

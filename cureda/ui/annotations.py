@@ -6,12 +6,13 @@ import streamlit as st
 
 from cureda.interpret.names import annotation_names
 from cureda.ui import text, widgets
+from cureda.ui.uploads import uploader
 from cureda.ui.visit import Visit
 
 
 def sheet_uploader(visit: Visit, role: str, label: str, view: str) -> None:
     """`role` is "samples" or "features"."""
-    widgets.uploader(visit, text.escape(label), f"{role}_{view}", lambda files: visit.attach(role, files[0]))
+    uploader(visit, text.escape(label), f"{role}_{view}", lambda files: visit.attach(role, files[0]))
     if sheet := getattr(visit.source.origin, role):
         with widgets.toolbar():
             text.caption(f"Joined: {sheet.name}")

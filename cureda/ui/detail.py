@@ -5,7 +5,7 @@ import html
 import streamlit as st
 
 from cureda._support.wording import capital, shortened
-from cureda.analysis import Analysis, tables
+from cureda.analysis import Study, tables
 from cureda.interpret.context import passages
 from cureda.interpret.names import annotation, annotation_names, gene_links, reference, search
 from cureda.report.figures.by_group import feature_chart
@@ -17,27 +17,25 @@ _MOST_MATCHES = 12
 _MOST_DOCUMENTS_SEARCHED = 200
 
 
-def title(analysis: Analysis, feature: int) -> str:
+def title(study: Study, feature: int) -> str:
     label, name = (
-        analysis.table.labels(analysis.feature_axis)[feature],
-        analysis.names(analysis.feature_axis, [feature])[0],
+        study.table.labels(study.feature_axis)[feature],
+        study.names(study.feature_axis, [feature])[0],
     )
     return shortened(label if name == label else f"{label} · {name}", 70)
 
 
-def matches(analysis: Analysis, query: str) -> list[int]:
+def matches(study: Study, query: str) -> list[int]:
     """Says so if there are none."""
-    found = analysis.remember(
-        ("search", query), lambda: search(analysis.table, query, _MOST_MATCHES)
-    ).tolist()
+    found = study.remember(("search", query), lambda: search(study.table, query, _MOST_MATCHES)).tolist()
     if not found:
-        dropped = " Preparation dropped it." if len(search(analysis.source.table, query, 1)) else ""
-        text.caption(f"No {analysis.table.noun(analysis.feature_axis, 1)} matches “{query}”.{dropped}")
+        dropped = " Preparation dropped it." if len(search(study.source.table, query, 1)) else ""
+        text.caption(f"No {study.table.noun(study.feature_axis, 1)} matches “{query}”.{dropped}")
     return list(found)
 
 
-def search_box(analysis: Analysis, key: str) -> str:
-    noun = analysis.table.noun(analysis.feature_axis, 1)
+def search_box(study: Study, key: str) -> str:
+    noun = study.table.noun(study.feature_axis, 1)
     typed = st.text_input(
         f"Find any {noun}",
         key=key,
@@ -49,8 +47,8 @@ def search_box(analysis: Analysis, key: str) -> str:
     return typed.strip()
 
 
-def _actions(visit: Visit, analysis: Analysis, feature: int, key: str) -> None:
-    table, recipe, axis = analysis.table, visit.recipe, analysis.feature_axis
+def _actions(visit: Visit, study: Study, feature: int, key: str) -> None:
+    table, recipe, axis = study.table, visit.recipe, study.feature_axis
 
     def toggle(verb: str, opposite: str) -> None:
         name = reference(table, axis, feature)
@@ -58,7 +56,7 @@ def _actions(visit: Visit, analysis: Analysis, feature: int, key: str) -> None:
         changed = [item for item in listed if item != name] if name in listed else [*listed, name]
         visit.change(**{verb: changed, opposite: [item for item in others if item != name]})
 
-    name = analysis.remember(("reference", feature), lambda: reference(table, axis, feature))
+    name = study.remember(("reference", feature), lambda: reference(table, axis, feature))
     with widgets.toolbar():
         for verb, opposite, labels, icon in (
             ("pin", "exclude", ("Always pick", "Unpin"), "push_pin"),
@@ -72,64 +70,64 @@ def _actions(visit: Visit, analysis: Analysis, feature: int, key: str) -> None:
             st.link_button("NCBI Gene", gene_links(table, [feature])[0], icon=":material/open_in_new:")
 
 
-def _annotations(analysis: Analysis, feature: int) -> None:
-    table, axis = analysis.table, analysis.feature_axis
+def _annotations(study: Study, feature: int) -> None:
+    table, axis = study.table, study.feature_axis
     pairs = [
         (name, annotation(table, axis, name, [feature])[0]) for name in annotation_names(table, axis)[:8]
     ]
-    heading = title(analysis, feature)
+    heading = title(study, feature)
     if known := [
         f"{name}: {shortened(value, 120)}" for name, value in pairs if value and value not in heading
     ]:
         text.caption(" · ".join(known))
 
 
-def _in_context(analysis: Analysis, feature: int) -> None:
-    table, texts = analysis.table, analysis.table.texts
+def _in_context(study: Study, feature: int) -> None:
+    table, texts = study.table, study.table.texts
     if texts is None:
         return
-    documents = analysis.samples_by_value(feature)[:_MOST_DOCUMENTS_SEARCHED].tolist()
-    found = passages(texts, table.labels(analysis.feature_axis)[feature], documents, limit=6)
+    documents = study.samples_by_value(feature)[:_MOST_DOCUMENTS_SEARCHED].tolist()
+    found = passages(texts, table.labels(study.feature_axis)[feature], documents, limit=6)
     if found:
         st.markdown("**In context**")
         rows = (
-            f"<dt>{html.escape(table.labels(analysis.sample_axis)[passage.document])}</dt><dd>"
+            f"<dt>{html.escape(table.labels(study.sample_axis)[passage.document])}</dt><dd>"
             f"{html.escape(passage.before)}<mark>{html.escape(passage.term)}</mark>{html.escape(passage.after)}</dd>"
             for passage in found
         )
         st.html(f"<dl class='passages'>{''.join(rows)}</dl>")
 
 
-def body(visit: Visit, analysis: Analysis, feature: int, key: str, *, is_wide: bool) -> None:
-    chart = feature_chart(analysis, feature)
+def body(visit: Visit, study: Study, feature: int, key: str, *, is_wide: bool) -> None:
+    chart = feature_chart(study, feature)
     left, right = st.columns(2, gap="large") if is_wide else (st.container(), st.container())
     with left:
-        _annotations(analysis, feature)
+        _annotations(study, feature)
         st.text(chart.sentence)
-        _actions(visit, analysis, feature, key)
+        _actions(visit, study, feature, key)
         widgets.draw(chart, key=key)
-        _in_context(analysis, feature)
+        _in_context(study, feature)
     with right:
-        correlates = tables.correlates_table(analysis, feature, 6)
+        correlates = tables.correlates_table(study, feature, 6)
         if len(correlates):
-            st.markdown(f"**{capital(analysis.table.noun(analysis.feature_axis))} most like it**")
+            st.markdown(f"**{capital(study.table.noun(study.feature_axis))} most like it**")
             widgets.grid(
                 correlates,
                 f"{key}_correlates_{feature}_{visit.clicks}",
-                analysis,
+                study,
                 on_click=lambda row: visit.open_detail(int(correlates.index[row])),
             )
         st.markdown("**Where it stands**")
-        widgets.grid(tables.standing_table(analysis, feature), f"{key}_standing")
+        widgets.grid(tables.standing_table(study, feature), f"{key}_standing")
 
 
-def drawer(visit: Visit, analysis: Analysis) -> None:
+def drawer(visit: Visit, study: Study) -> None:
     feature, recipe = visit.detail, visit.recipe
-    if feature is None or not 0 <= feature < analysis.table.matrix.size_of(analysis.feature_axis):
+    if feature is None or not 0 <= feature < study.table.matrix.size_of(study.feature_axis):
         return
 
     @st.dialog(
-        text.escape(title(analysis, feature)) or "(no label)",
+        text.escape(title(study, feature)) or "(no label)",
         width=600,
         position="right",
         on_dismiss=visit.close_detail,
@@ -139,6 +137,6 @@ def drawer(visit: Visit, analysis: Analysis) -> None:
         if visit.detail != feature or visit.recipe != recipe:
             st.rerun()
         with guarded():
-            body(visit, analysis, feature, "drawer", is_wide=False)
+            body(visit, study, feature, "drawer", is_wide=False)
 
     show()

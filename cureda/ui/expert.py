@@ -7,8 +7,8 @@ import streamlit as st
 
 from cureda._support.parameters import Parameter
 from cureda._support.wording import capital
-from cureda.analysis import Analysis
-from cureda.analysis.results import is_random
+from cureda.analysis import Study
+from cureda.analysis.study import is_random
 from cureda.errors import InputError
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import METHODS, parse_method
@@ -22,7 +22,7 @@ _MATCHING = (
 )
 
 
-def pins(visit: Visit, analysis: Analysis | None) -> None:
+def pins(visit: Visit, study: Study | None) -> None:
     recipe, table = visit.recipe, visit.source.table
     count = len(recipe.pin + recipe.exclude + recipe.pin_samples + recipe.exclude_samples)
     box = st.expander("Pin or exclude", key="pins", on_change="rerun", icon=":material/push_pin:")
@@ -32,7 +32,7 @@ def pins(visit: Visit, analysis: Analysis | None) -> None:
         return
     with box:
         for suffix, axis in (("", table.feature_axis), ("_samples", table.sample_axis)):
-            picked = _picked_labels(analysis, is_features=not suffix)
+            picked = _picked_labels(study, is_features=not suffix)
             for verb, words in (("pin", "Always pick"), ("exclude", "Never pick")):
                 setting(
                     visit,
@@ -47,12 +47,12 @@ def pins(visit: Visit, analysis: Analysis | None) -> None:
                 )
 
 
-def _picked_labels(analysis: Analysis | None, *, is_features: bool) -> list[str]:
-    if analysis is None:
+def _picked_labels(study: Study | None, *, is_features: bool) -> list[str]:
+    if study is None:
         return []
-    axis = analysis.feature_axis if is_features else analysis.sample_axis
+    axis = study.feature_axis if is_features else study.sample_axis
     try:
-        return [analysis.table.labels(axis)[i] for i in analysis.picks(axis)]
+        return [study.table.labels(axis)[i] for i in study.picks(axis)]
     except InputError:  # The open view says what is wrong.
         return []
 
@@ -117,8 +117,8 @@ def _engine(visit: Visit) -> None:
     )
 
 
-def settings(visit: Visit, analysis: Analysis | None) -> None:
-    recipe, table = visit.recipe, analysis.table if analysis else visit.source.table
+def settings(visit: Visit, study: Study | None) -> None:
+    recipe, table = visit.recipe, study.table if study else visit.source.table
     box = st.expander("Expert settings", key="expert", on_change="rerun", icon=":material/tune:")
     if not box.open:
         return

@@ -1,6 +1,6 @@
 """Start the server on loopback, and open the browser on it.
 
-The slow imports and the first analysis wait until the server listens, so that they run while the
+The slow imports and the first study wait until the server listens, so that they run while the
 browser starts and loads the page.
 """
 

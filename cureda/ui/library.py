@@ -7,7 +7,7 @@ import threading
 
 from streamlit import config
 
-from cureda.analysis import Analysis, Origin, Recipe, Source
+from cureda.analysis import Origin, Recipe, Source, Study
 from cureda.datasets import DATASETS
 from cureda.io import Limits, limits
 
@@ -62,4 +62,4 @@ def apply_upload_limit() -> None:
 def compute_default() -> None:
     """Have the first page ready. A file of the user's waits for a visitor, who can watch and cancel."""
     if not given_opening():
-        Analysis(*opening()).curves  # noqa: B018
+        Study(*opening()).curves  # noqa: B018

@@ -3,16 +3,13 @@
 import streamlit as st
 
 from cureda._support.wording import shortened
-from cureda.analysis import Analysis
+from cureda.analysis import Study
 from cureda.table import size_in_words
-from cureda.ui import address, detail, expert, library, reading, sidebar, text
+from cureda.ui import address, data_choice, detail, expert, library, reading, sidebar, text
 from cureda.ui.guard import describe, guarded
-from cureda.ui.views import compare, data, groups, report, selected
+from cureda.ui.views import NEED_A_STUDY, VIEWS, data
 from cureda.ui.visit import Visit
 from cureda.ui.waiting import showing_progress
-
-VIEWS = ("Compare", "Selected", "Groups", "Data", "Report")
-_DRAW = {"Compare": compare.draw, "Selected": selected.draw, "Groups": groups.draw, "Report": report.draw}
 
 
 def _visit() -> Visit:
@@ -38,11 +35,11 @@ def _heading(visit: Visit) -> None:
         reading.failure(visit, visit.failure)
 
 
-def _analyse(visit: Visit) -> tuple[Analysis | None, str | None]:
+def _analyse(visit: Visit) -> tuple[Study | None, str | None]:
     if visit.is_paused:
         return None, None
     try:
-        return Analysis(visit.source, visit.recipe, cap=True), None
+        return Study(visit.source, visit.recipe, cap=True), None
     except Exception as error:
         return None, describe(error)
 
@@ -58,21 +55,21 @@ def _ways_out(visit: Visit) -> None:
             st.button("Use the proposed preparation", on_click=visit.change, kwargs={"prepare": proposed})
 
 
-def _view(visit: Visit, name: str, analysis: Analysis | None, fault: str | None) -> None:
+def _view(visit: Visit, name: str, study: Study | None, fault: str | None) -> None:
     if fault:
         text.problem(fault)
     elif visit.is_paused:
         text.notice("Cancelled. Change a setting, or continue.")
-    if analysis is None:
+    if study is None:
         _ways_out(visit)
     with guarded() as outcome:
         if name == "Data":
-            data.draw(visit, analysis)
-        elif analysis is not None:
-            _DRAW[name](visit, analysis)
+            data.draw(visit, study)
+        elif study is not None:
+            NEED_A_STUDY[name](visit, study)
     if outcome.failed:
         _ways_out(visit)
-    elif analysis is not None:
+    elif study is not None:
         visit.settle()
 
 
@@ -81,20 +78,20 @@ def draw() -> None:
     with showing_progress(visit.cancel):
         visit.fulfil_request()
         with st.sidebar:
-            sidebar.data(visit)
+            data_choice.draw(visit)
             sidebar.preparation(visit)
         with st.container():
             _heading(visit)
-        analysis, fault = _analyse(visit)
+        study, fault = _analyse(visit)
         with st.sidebar:
-            sidebar.picks(visit, analysis)
+            sidebar.picks(visit, study)
             with st.container(gap="xsmall"):
-                expert.pins(visit, analysis)
-                expert.settings(visit, analysis)
+                expert.pins(visit, study)
+                expert.settings(visit, study)
         for name, tab in zip(VIEWS, st.tabs(VIEWS, key="view", on_change="rerun"), strict=True):
             if tab.open:
                 address.update(visit, None if name == VIEWS[0] else name.lower())
                 with tab:
-                    _view(visit, name, analysis, fault)
-        if analysis is not None:
-            detail.drawer(visit, analysis)
+                    _view(visit, name, study, fault)
+        if study is not None:
+            detail.drawer(visit, study)

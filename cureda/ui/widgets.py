@@ -7,13 +7,9 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from cureda.analysis import Analysis
-from cureda.analysis.results import method_label
-from cureda.errors import InputError
-from cureda.io import Upload
+from cureda.analysis import Study
+from cureda.analysis.study import method_label
 from cureda.report.figures.theme import Chart
 from cureda.report.figures.toolbar import chart_config
 from cureda.report.glossary import glossary
@@ -97,31 +93,6 @@ def toolbar(**options: Any) -> Any:
     return st.container(horizontal=True, vertical_alignment="center", **options)
 
 
-def uploader(
-    visit: Visit, label: str, key: str, receive: Callable[[list[Upload]], None], **options: Any
-) -> None:
-    """Hands the files over once and empties itself, so that the next upload stands alone."""
-    key = f"{key}_{visit.uploads}"
-
-    def on_upload() -> None:
-        given = st.session_state[key]
-        files = given if isinstance(given, list) else [given] if given else []
-        uploads = [Upload(file.name, file.getvalue()) for file in files]
-        context = get_script_run_ctx()
-        if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-            # Streamlit would otherwise hold every upload until the visitor leaves.
-            for file in files:
-                context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
-        visit.uploads += 1
-        try:
-            if uploads:
-                receive(uploads)
-        except InputError as error:
-            visit.messages = [str(error)]
-
-    st.file_uploader(label, key=key, on_change=on_upload, **options)
-
-
 class _Unchecked(go.Figure):  # type: ignore[misc]
     """Spares Plotly's validation and copying, which take most of a redraw. The tests validate instead."""
 
@@ -175,15 +146,15 @@ def _column(name: str, values: pd.Series, meanings: dict[str, str]) -> Any:
 def grid(
     frame: pd.DataFrame,
     key: str,
-    analysis: Analysis | None = None,
+    study: Study | None = None,
     on_click: Callable[[int], None] | None = None,
     most_rows: int = 15,
 ) -> None:
     """`on_click` gets the place of the row that is clicked.
 
-    With `analysis`, it is a table of results: rounded, and with help on its headings.
+    With `study`, it is a table of results: rounded, and with help on its headings.
     """
-    meanings = {} if analysis is None else glossary(analysis.table)
+    meanings = {} if study is None else glossary(study.table)
     frame = frame.assign(
         **{name: frame[name].map({True: "yes", False: ""}) for name in frame.select_dtypes(bool)}
     )

@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pandas as pd
 
-from cureda.analysis import Analysis, Origin, Recipe
+from cureda.analysis import Origin, Recipe, Study
 from cureda.io import Upload
 
 MARKUP_LABELS = ["=1+1", "<script>x()</script>", "![a](b.png) *c*"]
@@ -40,14 +40,12 @@ def own_source(seed=0):
 
 
 def own_analysis(**settings):
-    return Analysis(
-        own_source(), Recipe(**{"prepare": ("center-rows",), "k": 4, "group": "status"} | settings)
-    )
+    return Study(own_source(), Recipe(**{"prepare": ("center-rows",), "k": 4, "group": "status"} | settings))
 
 
 def markup_analysis():
     sheet = Upload("<i>s</i>.csv", b"document,<u>kind</u>\n<b>d1</b>,=2+2\nd2,=2+2\nd3,<img src=x>\n")
-    return Analysis(Origin((Upload("<i>t</i>.csv", MARKUP_CSV),), samples=sheet).read(), Recipe(k=3))
+    return Study(Origin((Upload("<i>t</i>.csv", MARKUP_CSV),), samples=sheet).read(), Recipe(k=3))
 
 
 @contextmanager

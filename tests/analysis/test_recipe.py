@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from cureda import InputError
-from cureda.analysis import Analysis, Origin, Recipe
+from cureda.analysis import Origin, Recipe, Study
 from cureda.analysis.links import from_query, to_query
 from cureda.analysis.recipe import SETTINGS, Input
 from cureda.io import ReadOptions, Upload
@@ -45,7 +45,7 @@ def test_a_recipe_of_format_1_still_gives_its_picks():
     recipe = Recipe.from_json((Path(__file__).parent / "recipe_format_1.json").read_bytes())
     source = Origin(recipe.source).read()
     assert source.differences(recipe) == []
-    result = Analysis(source, recipe).result()
+    result = Study(source, recipe).result()
     assert result.row_labels[:3] == ["Y00787_s_at", "X76223_s_at", "AFFX-HUMRGE/M10098_5_at"]
     assert result.error == pytest.approx(48.5012, abs=1e-4)
 

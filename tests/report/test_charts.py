@@ -9,20 +9,20 @@ from cureda.report.figures import by_group, curves, picks, reliability, theme, t
 from tests.analysis.examples import markup_analysis, own_analysis
 
 
-def all_charts(analysis):
+def all_charts(study):
     return [
-        curves.error_chart(analysis),
-        curves.spectrum_chart(analysis),
+        curves.error_chart(study),
+        curves.spectrum_chart(study),
         *(
-            draw(analysis, axis)
+            draw(study, axis)
             for draw in (curves.eta_chart, picks.leverage_chart, picks.overlap_chart)
             for axis in ("rows", "cols")
         ),
-        picks.gain_chart(analysis, analysis.groups),
-        by_group.heatmap_chart(analysis),
-        by_group.projection_chart(analysis, picked_only=True),
-        by_group.projection_chart(analysis, picked_only=False),
-        by_group.feature_chart(analysis, 1),
+        picks.gain_chart(study, study.groups),
+        by_group.heatmap_chart(study),
+        by_group.projection_chart(study, picked_only=True),
+        by_group.projection_chart(study, picked_only=False),
+        by_group.feature_chart(study, 1),
     ]
 
 
@@ -38,13 +38,13 @@ def by_name(chart):
     ],
 )
 def test_every_chart_is_valid_plotly_and_plain_json(settings):
-    analysis = own_analysis(resamples=2, **settings)
+    study = own_analysis(resamples=2, **settings)
     extra = [
-        reliability.stability_chart(analysis),
-        reliability.held_out_chart(analysis),
-        reliability.time_chart(analysis),
+        reliability.stability_chart(study),
+        reliability.held_out_chart(study),
+        reliability.time_chart(study),
     ]
-    charts = [*all_charts(analysis), *extra, *reliability.drift_charts(analysis, "randomized")]
+    charts = [*all_charts(study), *extra, *reliability.drift_charts(study, "randomized")]
     assert len({chart.name for chart in charts}) == len(charts)
     for chart in charts:
         assert len(chart.figure.data) == len(json.loads(json.dumps(chart.spec, allow_nan=False))["data"]) > 0
@@ -60,14 +60,14 @@ def test_every_chart_is_valid_plotly_and_plain_json(settings):
     ],
 )
 def test_the_error_chart_draws_what_compare_gives(settings, height, floor):
-    analysis = own_analysis(k_max=8, bound=True, **settings)
-    frame = cureda.compare(analysis.table, 8, ["deim"]).to_frame(details=True)
-    chart = curves.error_chart(analysis)
+    study = own_analysis(k_max=8, bound=True, **settings)
+    frame = cureda.compare(study.table, 8, ["deim"]).to_frame(details=True)
+    chart = curves.error_chart(study)
     np.testing.assert_allclose(by_name(chart)["DEIM"]["y"], frame.eval(height))
     np.testing.assert_allclose(chart.spec["data"][-1]["y"], frame.eval(floor))
     assert chart.spec["layout"]["yaxis"]["type"] == "log"
     assert chart.spec["layout"]["shapes"][0]["x0"] == 4
-    assert ("DEIM, bound" in by_name(chart)) == (analysis.recipe.norm == "spectral")
+    assert ("DEIM, bound" in by_name(chart)) == (study.recipe.norm == "spectral")
 
 
 def test_a_random_method_has_a_band_and_an_approximate_floor_says_so():
@@ -82,9 +82,9 @@ def test_a_random_method_has_a_band_and_an_approximate_floor_says_so():
 def test_each_method_has_its_own_colour_and_keeps_it_everywhere():
     methods = [*METHODS, "leverage:2", "leverage:10", "leverage:all"]
     assert len({theme.method_colour(method) for method in methods}) == len(methods)
-    analysis = own_analysis(method="greedy")
+    study = own_analysis(method="greedy")
     traces = [
-        trace for chart in all_charts(analysis) for name, trace in by_name(chart).items() if "Greedy" in name
+        trace for chart in all_charts(study) for name, trace in by_name(chart).items() if "Greedy" in name
     ]
     assert len(traces) > 5
     assert {trace["marker"]["color"] for trace in traces} == {theme.method_colour("greedy")}

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from cureda import InputError
-from cureda.analysis import Analysis, Origin, Recipe
+from cureda.analysis import Origin, Recipe, Study
 from cureda.report.bundle import bundle, factors, workbook
 from cureda.report.document import html_report
 from cureda.report.recipe_files import holds_recipe, read_recipe
@@ -38,8 +38,8 @@ def start_tags(page):
 
 
 def test_the_report_leads_with_findings_and_ends_with_what_repeats_it():
-    analysis = own_analysis(resamples=3, held_out=True)
-    page = html_report(analysis, ["The data differs."]).decode()
+    study = own_analysis(resamples=3, held_out=True)
+    page = html_report(study, ["The data differs."]).decode()
     parts = (
         "Findings",
         "The data differs.",
@@ -91,31 +91,29 @@ def test_a_workbook_takes_infinity_gaps_and_repeated_headings():
 
 
 def test_the_bundles_factors_multiply_to_the_stated_error_and_its_recipe_gives_the_same_picks():
-    analysis = own_analysis(method="hybrid", seed=7, exclude=("G1",))
-    content = bundle(analysis)
+    study = own_analysis(method="hybrid", seed=7, exclude=("G1",))
+    content = bundle(study)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         assert {"report.html", "tables.xlsx", "curves.csv", "features.csv", "samples.csv"} <= set(
             archive.namelist()
         )
         C, U, R = (pd.read_csv(io.BytesIO(archive.read(f"{name}.csv")), index_col=0) for name in "CUR")
-    assert np.linalg.norm(analysis.table.values - (C @ U @ R).to_numpy(), 2) == pytest.approx(
-        analysis.result().error
+    assert np.linalg.norm(study.table.values - (C @ U @ R).to_numpy(), 2) == pytest.approx(
+        study.result().error
     )
     assert holds_recipe(content) and not holds_recipe(table_csv())
-    again = Analysis(own_source(), read_recipe(content)).result()
+    again = Study(own_source(), read_recipe(content)).result()
     assert (again.row_labels, again.col_labels) == (list(R.index), list(C.columns))
 
 
 @pytest.mark.parametrize(("sides", "names"), [("cols", "CU"), ("rows", "UR")])
 def test_a_one_sided_result_has_two_factors_and_a_report(sides, names):
-    analysis = own_analysis(sides=sides)
-    found = {name: frame.set_index(frame.columns[0]) for name, frame in factors(analysis).items()}
+    study = own_analysis(sides=sides)
+    found = {name: frame.set_index(frame.columns[0]) for name, frame in factors(study).items()}
     assert "".join(found) == names
     rebuilt = found[names[0]] @ found[names[1]]
-    assert np.linalg.norm(analysis.table.values - rebuilt.to_numpy()) == pytest.approx(
-        analysis.result().error_fro
-    )
-    assert len(re.findall(rb"<h3>The 4 \w+</h3>", html_report(analysis))) == 1
+    assert np.linalg.norm(study.table.values - rebuilt.to_numpy()) == pytest.approx(study.result().error_fro)
+    assert len(re.findall(rb"<h3>The 4 \w+</h3>", html_report(study))) == 1
 
 
 @pytest.mark.parametrize(
@@ -130,18 +128,16 @@ def test_the_python_lines_give_the_same_result(settings, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "table.csv").write_bytes(table_csv())
     (tmp_path / "sheet.csv").write_bytes(sheet_csv())
-    analysis, names = own_analysis(k_max=5, **settings), {}
-    exec(python_lines(analysis), names)
-    assert names["result"].row_labels == analysis.result().row_labels
-    assert names["result"].col_labels == analysis.result().col_labels
-    np.testing.assert_allclose(names["comparison"].to_frame()["error"], analysis.curves["error"])
+    study, names = own_analysis(k_max=5, **settings), {}
+    exec(python_lines(study), names)
+    assert names["result"].row_labels == study.result().row_labels
+    assert names["result"].col_labels == study.result().col_labels
+    np.testing.assert_allclose(names["comparison"].to_frame()["error"], study.curves["error"])
 
 
 def test_a_report_does_not_give_away_the_path_of_its_input(tmp_path):
     (tmp_path / "table.csv").write_bytes(table_csv())
-    assert tmp_path.name.encode() not in html_report(
-        Analysis(Origin(tmp_path / "table.csv").read(), Recipe())
-    )
+    assert tmp_path.name.encode() not in html_report(Study(Origin(tmp_path / "table.csv").read(), Recipe()))
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_no_other(tmp_path):

@@ -5,6 +5,7 @@ from itertools import islice
 
 from cureda._support.memory import require_memory
 from cureda.errors import InputError
+from cureda.io.declaring import NONE
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.dialect import SEPARATOR_NAMES, guess_dialect, head_text, trimmed_rows
 from cureda.io.grid.header import find_header
@@ -13,7 +14,7 @@ from cureda.io.grid.numbers import is_number
 from cureda.io.grid.remarks import drop_remarks
 from cureda.io.grid.splitting import WHITESPACE, Dialect, offset_of_line, split_body
 from cureda.io.job import Job
-from cureda.io.options import NONE, ReadOptions
+from cureda.io.options import ReadOptions
 from cureda.io.sources.files import InputFile
 from cureda.table import Table
 

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from cureda._support.wording import counted
 from cureda.errors import InputError
+from cureda.io.declaring import NONE
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import Row
 from cureda.io.grid.numbers import is_missing, is_number
 from cureda.io.job import Job
-from cureda.io.options import NONE
 
 _JUDGED_COLUMNS = 40
 _MOST_HEADER_ROWS = 30

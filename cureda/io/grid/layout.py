@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cureda.io.declaring import NONE
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.columns import Columns
@@ -12,7 +13,7 @@ from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.grid.roles import split_text_from_numbers
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
-from cureda.io.options import NONE, ChoiceNeeded
+from cureda.io.options import ChoiceNeeded
 from cureda.io.text.vectorize import count_terms
 from cureda.table import Table
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from cureda._support.wording import listed
 from cureda.errors import InputError
+from cureda.io.declaring import NONE
 from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
-from cureda.io.options import NONE
 
 _MANY_COLUMNS = 20
 _MOST_CODES = 20

@@ -13,8 +13,8 @@ from cureda._support.progress import track
 from cureda._support.wording import counted, listed
 from cureda.errors import InputError
 from cureda.io.assembly import DOCUMENTS, assemble
+from cureda.io.declaring import NONE
 from cureda.io.job import Job
-from cureda.io.options import NONE
 from cureda.table import Table
 
 # Python does not count combining marks as letters, which would cut up words in Hindi or Arabic.

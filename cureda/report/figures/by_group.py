@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cureda._support.wording import capital
-from cureda.analysis import Analysis
+from cureda.analysis import Study
 from cureda.interpret.grouping import Groups
 from cureda.interpret.heatmap import Heatmap, arrange, evenly_spaced
 from cureda.matrix import Indices
@@ -30,13 +30,13 @@ def _by_group(groups: Groups | None, samples: Indices) -> Iterator[tuple[int, st
             yield code, name, places
 
 
-def _sample_names(analysis: Analysis, samples: Indices) -> list[str]:
-    return [theme.plain(name) for name in analysis.names(analysis.sample_axis, samples)]
+def _sample_names(study: Study, samples: Indices) -> list[str]:
+    return [theme.plain(name) for name in study.names(study.sample_axis, samples)]
 
 
-def _thinned(analysis: Analysis, shown: int) -> str:
-    count = analysis.table.matrix.size_of(analysis.sample_axis)
-    whole = counted_items(analysis.table, analysis.sample_axis, count)
+def _thinned(study: Study, shown: int) -> str:
+    count = study.table.matrix.size_of(study.sample_axis)
+    whole = counted_items(study.table, study.sample_axis, count)
     return f" Thinned to {shown:,} of the {whole}, evenly spaced." if shown < count else ""
 
 
@@ -55,12 +55,12 @@ def _seamless(colour: str) -> Spec:
     return {"color": colour, "line": {"color": colour, "width": 0.7}}
 
 
-def heatmap_chart(analysis: Analysis) -> Chart:
-    table, recipe, groups = analysis.table, analysis.recipe, analysis.groups
-    picks = analysis.picks(analysis.feature_axis)
-    heatmap = arrange(analysis.feature_values(picks), picks, groups, analysis.ordering, recipe.z_scores)
-    features, samples = analysis.names(analysis.feature_axis, heatmap.features), heatmap.samples
-    names = _sample_names(analysis, samples)
+def heatmap_chart(study: Study) -> Chart:
+    table, recipe, groups = study.table, study.recipe, study.groups
+    picks = study.picks(study.feature_axis)
+    heatmap = arrange(study.feature_values(picks), picks, groups, study.ordering, recipe.z_scores)
+    features, samples = study.names(study.feature_axis, heatmap.features), heatmap.samples
+    names = _sample_names(study, samples)
     cells = {
         "type": "heatmap",
         "z": (heatmap.values.round(3) if heatmap.scaled else heatmap.values).tolist(),
@@ -77,14 +77,14 @@ def heatmap_chart(analysis: Analysis) -> Chart:
     named = len(samples) <= _MOST_NAMED_SAMPLES
     x_axis = (
         theme.label_axis(
-            analysis.names(analysis.sample_axis, samples),
+            study.names(study.sample_axis, samples),
             longest=16,
             tickangle=-90 if len(samples) > 6 else 0,
             tickfont={"size": 11},
         )
         if named
         else theme.axis(
-            counted_items(table, analysis.sample_axis, len(samples)), showticklabels=False, showgrid=False
+            counted_items(table, study.sample_axis, len(samples)), showticklabels=False, showgrid=False
         )
     )
     rows_height = max(120, len(features) * (24 if len(features) <= 15 else 18))
@@ -113,12 +113,12 @@ def heatmap_chart(analysis: Analysis) -> Chart:
         layout["yaxis2"] = theme.label_axis([groups.column]) | strip
     height = rows_height + (140 if named else 90)
     figure = theme.figure(traces, height, barmode="overlay", showlegend=_has_legend(groups), **layout)
-    title = f"The picked {table.noun(analysis.feature_axis)} in every {table.noun(analysis.sample_axis, 1)}"
-    return Chart("heat-map", title, findings.heat_map(analysis) + _thinned(analysis, len(samples)), figure)
+    title = f"The picked {table.noun(study.feature_axis)} in every {table.noun(study.sample_axis, 1)}"
+    return Chart("heat-map", title, findings.heat_map(study) + _thinned(study, len(samples)), figure)
 
 
-def projection_chart(analysis: Analysis, *, picked_only: bool) -> Chart:
-    projection = analysis.projection() if picked_only else analysis.overall_projection()
+def projection_chart(study: Study, *, picked_only: bool) -> Chart:
+    projection = study.projection() if picked_only else study.overall_projection()
     samples = evenly_spaced(len(projection.points), MAX_POINTS)
     letters = "xyz"[: projection.points.shape[1]]
     size = 9 if len(samples) < 100 else 7 if len(samples) < 500 else 4
@@ -128,11 +128,11 @@ def projection_chart(analysis: Analysis, *, picked_only: bool) -> Chart:
             "mode": "markers",
             "name": theme.plain(name, 30),
             **dict(zip(letters, projection.points[samples[places]].T.tolist(), strict=True)),
-            "text": _sample_names(analysis, samples[places]),
+            "text": _sample_names(study, samples[places]),
             "marker": {**theme.group_marker(code), "size": size / (len(letters) - 1), "opacity": 0.85},
             "hovertemplate": "%{text}",
         }
-        for code, name, places in _by_group(analysis.groups, samples)
+        for code, name, places in _by_group(study.groups, samples)
     ]
     axes = {
         f"{letter}axis": theme.axis(f"Pattern {number}") for number, letter in enumerate(letters, start=1)
@@ -141,33 +141,31 @@ def projection_chart(analysis: Analysis, *, picked_only: bool) -> Chart:
         style = {"gridcolor": theme.FAINT, "showgrid": True, "showbackground": False, "showticklabels": False}
         scene = {name: {"title": {"text": axis["title"]["text"]}, **style} for name, axis in axes.items()}
         axes = {"scene": {**scene, "aspectmode": "cube", "camera": {"eye": {"x": 1.3, "y": 1.3, "z": 0.6}}}}
-    axis = analysis.feature_axis
-    count = len(analysis.picks(axis)) if picked_only else analysis.table.matrix.size_of(axis)
+    axis = study.feature_axis
+    count = len(study.picks(axis)) if picked_only else study.table.matrix.size_of(axis)
     return Chart(
         "projection-picked" if picked_only else "projection-all",
-        f"From {'only the' if picked_only else 'all'} {counted_items(analysis.table, axis, count)}",
-        findings.clusters(analysis, projection.agreement) + _thinned(analysis, len(samples)),
-        theme.figure(
-            traces, 420 if len(letters) == 3 else 340, showlegend=_has_legend(analysis.groups), **axes
-        ),
+        f"From {'only the' if picked_only else 'all'} {counted_items(study.table, axis, count)}",
+        findings.clusters(study, projection.agreement) + _thinned(study, len(samples)),
+        theme.figure(traces, 420 if len(letters) == 3 else 340, showlegend=_has_legend(study.groups), **axes),
     )
 
 
-def feature_chart(analysis: Analysis, feature: int) -> Chart:
+def feature_chart(study: Study, feature: int) -> Chart:
     """A box for each group, or with no groups the values in the table's order."""
-    values = analysis.feature_values(np.array([feature]))[0]
+    values = study.feature_values(np.array([feature]))[0]
     samples = evenly_spaced(len(values), MAX_POINTS)
     traces, names = [], []
-    for position, (code, name, places) in enumerate(_by_group(analysis.groups, samples)):
+    for position, (code, name, places) in enumerate(_by_group(study.groups, samples)):
         members = samples[places]
         trace = {
             "name": theme.plain(name, 30),
             "y": values[members].tolist(),
-            "text": _sample_names(analysis, members),
+            "text": _sample_names(study, members),
             "marker": {"color": theme.group_marker(code)["color"], "size": 5},
             "hovertemplate": "%{text}: %{y:.4~g}<extra></extra>",
         }
-        if analysis.groups:
+        if study.groups:
             trace.update(
                 type="box", x0=position, boxpoints="all", pointpos=0, jitter=0.6, line={"width": 1.2}
             )
@@ -175,13 +173,13 @@ def feature_chart(analysis: Analysis, feature: int) -> Chart:
             trace.update(type="scatter", mode="markers", x=(members + 1).tolist())
         traces.append(trace)
         names.append(name)
-    in_order = theme.axis(f"{capital(analysis.table.noun(analysis.sample_axis))}, in the table's order")
+    in_order = theme.axis(f"{capital(study.table.noun(study.sample_axis))}, in the table's order")
     figure = theme.figure(
         traces,
         260,
-        xaxis=theme.label_axis(names, longest=20) if analysis.groups else in_order,
-        yaxis=theme.axis("Prepared value" if analysis.recipe.prepare else "Value"),
+        xaxis=theme.label_axis(names, longest=20) if study.groups else in_order,
+        yaxis=theme.axis("Prepared value" if study.recipe.prepare else "Value"),
         showlegend=False,
     )
-    sentence = findings.feature(analysis, feature) + _thinned(analysis, len(samples))
-    return Chart("feature", analysis.names(analysis.feature_axis, [feature])[0], sentence, figure)
+    sentence = findings.feature(study, feature) + _thinned(study, len(samples))
+    return Chart("feature", study.names(study.feature_axis, [feature])[0], sentence, figure)

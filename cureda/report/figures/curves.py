@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cureda.analysis import Analysis, tables
-from cureda.analysis.results import is_slow, method_label
+from cureda.analysis import Study, tables
+from cureda.analysis.study import is_slow, method_label
 from cureda.interpret.spectrum import variance_explained
 from cureda.matrix import Axis, Floats
 from cureda.report import findings
@@ -35,15 +35,13 @@ def method_line(method: str, ks: Any, values: list[float | None], **more: Any) -
     }
 
 
-def against_k(analysis: Analysis, traces: list[Spec], y_axis: Spec, height: int, **layout: Any) -> Spec:
+def against_k(study: Study, traces: list[Spec], y_axis: Spec, height: int, **layout: Any) -> Spec:
     """A figure with k along the bottom and the chosen k marked."""
-    last = max([analysis.k_max, *(max(trace["x"], default=1) for trace in traces)])
+    last = max([study.k_max, *(max(trace["x"], default=1) for trace in traces)])
     margin = max(0.3, last / 60)
     step = {"dtick": 1} if last < 10 else {}
-    mark = {"x": analysis.k, "y": 1, "yref": "paper", "yanchor": "top", "text": f"k = {analysis.k}"}
-    side = (
-        {"xanchor": "right", "xshift": -3} if analysis.k > 0.85 * last else {"xanchor": "left", "xshift": 3}
-    )
+    mark = {"x": study.k, "y": 1, "yref": "paper", "yanchor": "top", "text": f"k = {study.k}"}
+    side = {"xanchor": "right", "xshift": -3} if study.k > 0.85 * last else {"xanchor": "left", "xshift": 3}
     settings = {
         "xaxis": theme.axis(
             "k",
@@ -54,7 +52,7 @@ def against_k(analysis: Analysis, traces: list[Spec], y_axis: Spec, height: int,
         ),
         "yaxis": y_axis,
         "hovermode": "x unified",
-        "shapes": [theme.rule(analysis.k, "x")],
+        "shapes": [theme.rule(study.k, "x")],
         "annotations": [{**mark, **side, "showarrow": False, "font": {"color": theme.GREY, "size": 12}}],
     }
     return theme.figure(traces, height, **(settings | layout))
@@ -90,18 +88,18 @@ def _band(method: str, ks: Any, low: Floats, high: Floats) -> Spec:
     }
 
 
-def error_chart(analysis: Analysis) -> Chart:
-    recipe = analysis.recipe
-    error, optimum = tables.error_columns(analysis)
+def error_chart(study: Study) -> Chart:
+    recipe = study.recipe
+    error, optimum = tables.error_columns(study)
 
     def heights(rows: pd.DataFrame, column: str) -> Floats:
         if recipe.ratio:
-            return tables.times_best(analysis, rows[column], rows[optimum])
+            return tables.times_best(study, rows[column], rows[optimum])
         values = rows[column].to_numpy(dtype=float)
-        return np.where(values > analysis.negligible, values, np.nan)
+        return np.where(values > study.negligible, values, np.nan)
 
     traces = []
-    for method, rows in analysis.curves.groupby("method", sort=False):
+    for method, rows in study.curves.groupby("method", sort=False):
         if (rows[f"{error}_high"] > rows[f"{error}_low"]).any():
             traces.append(
                 _band(method, rows["k"], heights(rows, f"{error}_low"), heights(rows, f"{error}_high"))
@@ -117,13 +115,13 @@ def error_chart(analysis: Analysis) -> Chart:
             bound["line"].update(dash="dot", width=1.5)
             bound["marker"]["symbol"] += "-open"
             traces.append(bound)
-    floor = analysis.curves.drop_duplicates("k").sort_values("k")
+    floor = study.curves.drop_duplicates("k").sort_values("k")
     name = "Best possible" + (", σ<sub>k+1</sub>" if recipe.norm == "spectral" else "")
     traces.append(
         {
             "type": "scatter",
             "mode": "lines" if len(floor) > 2 else "lines+markers",
-            "name": name + (" (estimate)" if analysis.workspace.svd.approximate else ""),
+            "name": name + (" (estimate)" if study.workspace.svd.approximate else ""),
             "x": floor["k"].tolist(),
             "y": drawable(heights(floor, optimum)),
             "line": {"color": theme.GREY, "width": 2, "dash": "dash"},
@@ -131,35 +129,35 @@ def error_chart(analysis: Analysis) -> Chart:
         }
     )
     title = "Error ÷ best possible" if recipe.ratio else f"Error, {recipe.norm.replace('f', 'F')} norm"
-    figure = against_k(analysis, traces, log_axis(title, traces), 360)
-    return Chart("error", "How well the picks rebuild the table", findings.verdict(analysis), figure)
+    figure = against_k(study, traces, log_axis(title, traces), 360)
+    return Chart("error", "How well the picks rebuild the table", findings.verdict(study), figure)
 
 
-def eta_chart(analysis: Analysis, axis: Axis) -> Chart:
+def eta_chart(study: Study, axis: Axis) -> Chart:
     column = "eta_p" if axis == "rows" else "eta_q"
     traces = [
         method_line(method, rows["k"], drawable(rows[column]), showlegend=False)
-        for method, rows in analysis.curves.groupby("method", sort=False)
+        for method, rows in study.curves.groupby("method", sort=False)
     ]
-    sentence = findings.error_constant(analysis, axis)
-    if np.isinf(analysis.curves[column]).any():
+    sentence = findings.error_constant(study, axis)
+    if np.isinf(study.curves[column]).any():
         sentence += " A gap in a curve is ∞."
-    figure = against_k(analysis, traces, log_axis(f"η<sub>{column[-1]}</sub>", traces), 250)
-    return Chart(column, f"Error constant of the {analysis.table.noun(axis)}", sentence, figure)
+    figure = against_k(study, traces, log_axis(f"η<sub>{column[-1]}</sub>", traces), 250)
+    return Chart(column, f"Error constant of the {study.table.noun(axis)}", sentence, figure)
 
 
-def spectrum_chart(analysis: Analysis) -> Chart:
-    values = findings.shown_spectrum(analysis)
-    ks, suggestion = list(range(1, len(values) + 1)), findings.suggested_k(analysis)
+def spectrum_chart(study: Study) -> Chart:
+    values = findings.shown_spectrum(study)
+    ks, suggestion = list(range(1, len(values) + 1)), findings.suggested_k(study)
     bars = {
         "type": "bar",
-        "name": "Singular value" + (" (estimate)" if analysis.workspace.svd.approximate else ""),
+        "name": "Singular value" + (" (estimate)" if study.workspace.svd.approximate else ""),
         "x": ks,
         "y": values.tolist(),
-        "marker": {"color": [theme.GREY if k <= analysis.k else theme.FAINT for k in ks]},
+        "marker": {"color": [theme.GREY if k <= study.k else theme.FAINT for k in ks]},
         "hovertemplate": "%{y:.4~g}",
     }
-    shares = variance_explained(values, analysis.workspace.norm_fro).tolist()
+    shares = variance_explained(values, study.workspace.norm_fro).tolist()
     colour = theme.group_marker(0)["color"]
     line = {"type": "scatter", "yaxis": "y2", "hovertemplate": "%{y:.1%}"}
     traces = [
@@ -186,6 +184,6 @@ def spectrum_chart(analysis: Analysis) -> Chart:
         tickmode="linear",
         dtick=0.25,
     )
-    figure = against_k(analysis, traces, theme.axis("σ", showgrid=False), 280, yaxis2=share_axis)
+    figure = against_k(study, traces, theme.axis("σ", showgrid=False), 280, yaxis2=share_axis)
     figure["layout"]["xaxis"]["range"] = [0.4, len(ks) + 0.6]
-    return Chart("spectrum", "What k is enough?", findings.spectrum(analysis), figure)
+    return Chart("spectrum", "What k is enough?", findings.spectrum(study), figure)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cureda._support.wording import capital
-from cureda.analysis import Analysis, tables
-from cureda.analysis.results import method_label
+from cureda.analysis import Study, tables
+from cureda.analysis.study import method_label
 from cureda.interpret.grouping import Groups
 from cureda.interpret.leverage import Leverage
 from cureda.matrix import Axis, Floats, Indices
@@ -16,9 +16,9 @@ _MOST_SHARED = 40
 _THINNED = " Thinned where points overlap."
 
 
-def _points(analysis: Analysis, axis: Axis, shown: Indices, x: Floats, y: Floats, hover: str) -> list[Spec]:
+def _points(study: Study, axis: Axis, shown: Indices, x: Floats, y: Floats, hover: str) -> list[Spec]:
     """The items `shown` in grey, under the picks in their method's colour."""
-    method, picks = analysis.recipe.method, analysis.picks(axis)
+    method, picks = study.recipe.method, study.picks(axis)
     layers = (
         (
             np.setdiff1d(shown, picks),
@@ -39,7 +39,7 @@ def _points(analysis: Analysis, axis: Axis, shown: Indices, x: Floats, y: Floats
             "x": x[items].tolist(),
             "y": y[items].round(5).tolist(),
             "customdata": items.tolist(),
-            "text": [theme.plain(text) for text in analysis.names(axis, items)],
+            "text": [theme.plain(text) for text in study.names(axis, items)],
             "marker": marker,
             "unselected": {"marker": {"opacity": 1}},
             "hovertemplate": f"%{{text}}<br>{hover}<extra></extra>",
@@ -52,16 +52,16 @@ def _leverage_axis(leverage: Leverage) -> Spec:
     return theme.axis(f"Leverage from {leverage.vectors} vectors", range=[-0.03, 1.06])
 
 
-def leverage_chart(analysis: Analysis, axis: Axis) -> Chart:
-    leverage, table = analysis.chosen_leverage(axis), analysis.table
+def leverage_chart(study: Study, axis: Axis) -> Chart:
+    leverage, table = study.chosen_leverage(axis), study.table
     count = len(leverage.scores)
     positions = np.arange(1.0, count + 1)
     shown = thinning.one_per_cell(positions, leverage.scores)
-    traces = _points(analysis, axis, shown, positions, leverage.scores, "leverage %{y:.3f}")
+    traces = _points(study, axis, shown, positions, leverage.scores, "leverage %{y:.3f}")
     uniform = {"x": [0.5, count + 0.5], "y": [leverage.uniform] * 2, "hoverinfo": "skip"}
     dashes = {"color": theme.RED, "dash": "dash", "width": 2}
     traces.append({"type": "scatter", "mode": "lines", "name": "Uniform level", "line": dashes, **uniform})
-    sentence = findings.leverage_profile(analysis, axis)
+    sentence = findings.leverage_profile(study, axis)
     if len(shown) < count:
         sentence += _THINNED
     x_axis = theme.axis(f"{capital(table.noun(axis))}, in the table's order", showgrid=False)
@@ -69,22 +69,22 @@ def leverage_chart(analysis: Analysis, axis: Axis) -> Chart:
     return Chart(f"leverage-{axis}", f"Leverage of the {table.noun(axis)}", sentence, figure)
 
 
-def gain_chart(analysis: Analysis, groups: Groups) -> Chart:
-    axis = analysis.feature_axis
-    leverage, gain = analysis.chosen_leverage(axis), analysis.information_gain(groups)
+def gain_chart(study: Study, groups: Groups) -> Chart:
+    axis = study.feature_axis
+    leverage, gain = study.chosen_leverage(axis), study.information_gain(groups)
     shown = thinning.one_per_cell(gain, leverage.scores)
-    traces = _points(analysis, axis, shown, gain, leverage.scores, "leverage %{y:.3f}, gain %{x:.3~g}")
-    sentence = findings.leverage_and_gain(analysis, groups)
+    traces = _points(study, axis, shown, gain, leverage.scores, "leverage %{y:.3f}, gain %{x:.3~g}")
+    sentence = findings.leverage_and_gain(study, groups)
     if len(shown) < len(gain):
         sentence += _THINNED
     figure = theme.figure(traces, xaxis=theme.axis("Information gain"), yaxis=_leverage_axis(leverage))
     return Chart("information-gain", "Leverage against information gain", sentence, figure)
 
 
-def overlap_chart(analysis: Analysis, axis: Axis) -> Chart:
-    everything = tables.shared_picks(analysis, axis)
+def overlap_chart(study: Study, axis: Axis) -> Chart:
+    everything = tables.shared_picks(study, axis)
     places = everything.head(_MOST_SHARED)
-    names, traces = analysis.names(axis, places.index), []
+    names, traces = study.names(axis, places.index), []
     for row, method in enumerate(places.columns):
         held = np.flatnonzero(places[method])
         traces.append(
@@ -103,7 +103,7 @@ def overlap_chart(analysis: Analysis, axis: Axis) -> Chart:
                 "hovertemplate": "%{hovertext}<br>pick %{text}",
             }
         )
-    sentence = findings.overlap(analysis, axis) + " The numbers give the order of picking."
+    sentence = findings.overlap(study, axis) + " The numbers give the order of picking."
     if len(places) < len(everything):
         sentence += f" Only the {len(places)} most shared of {len(everything):,} are drawn."
     methods = [method_label(method) for method in places.columns]
@@ -118,5 +118,5 @@ def overlap_chart(analysis: Analysis, axis: Axis) -> Chart:
         margin={"l": 8, "r": 8, "t": 4, "b": 8},
     )
     return Chart(
-        f"shared-{axis}", f"{capital(analysis.table.noun(axis))} that the methods share", sentence, figure
+        f"shared-{axis}", f"{capital(study.table.noun(axis))} that the methods share", sentence, figure
     )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cureda._support.wording import capital, number, percent
-from cureda.analysis import Analysis, checks
-from cureda.analysis.results import method_label
+from cureda.analysis import Study, checks
+from cureda.analysis.study import method_label
 from cureda.core.picking import AXES
 from cureda.interpret.stability import CLOSE_CORRELATION, KEPT_SHARE
 from cureda.report.figures import theme
@@ -13,9 +13,9 @@ from cureda.report.figures.theme import Chart, Spec
 from cureda.table import counted_items
 
 
-def stability_chart(analysis: Analysis) -> Chart:
-    found, axis, table = checks.stability(analysis), analysis.feature_axis, analysis.table
-    colour, count = theme.method_colour(analysis.recipe.method), len(found.features)
+def stability_chart(study: Study) -> Chart:
+    found, axis, table = checks.stability(study), study.feature_axis, study.table
+    colour, count = theme.method_colour(study.recipe.method), len(found.features)
     traces = [
         {
             "type": "bar",
@@ -37,10 +37,10 @@ def stability_chart(analysis: Analysis) -> Chart:
         barmode="stack",
         legend=theme.LEGEND | {"traceorder": "normal", "x": 1, "xanchor": "right"},
         xaxis=theme.axis("Share of resamples", range=[0, 1.02], dtick=0.25, tickformat=".0%", showgrid=True),
-        yaxis=theme.label_axis(analysis.names(axis, found.features), longest=26, range=[count - 0.5, -0.5]),
+        yaxis=theme.label_axis(study.names(axis, found.features), longest=26, range=[count - 0.5, -0.5]),
     )
     sentence = (
-        f"In {found.resamples} random draws of {KEPT_SHARE:.0%} of the {table.noun(analysis.sample_axis)}, "
+        f"In {found.resamples} random draws of {KEPT_SHARE:.0%} of the {table.noun(study.sample_axis)}, "
         f"{np.count_nonzero(found.close >= 0.5)} of the {counted_items(table, axis, count)} came back "
         f"at least half the time, as themselves or a close correlate (|r| ≥ {CLOSE_CORRELATION}). "
         f"On average a pick came back {percent(found.close.mean())} of the time."
@@ -48,9 +48,9 @@ def stability_chart(analysis: Analysis) -> Chart:
     return Chart("stability", "Would the same picks come back?", sentence, figure)
 
 
-def held_out_chart(analysis: Analysis) -> Chart:
-    frame = checks.held_out(analysis).sort_values("error", kind="stable")
-    table, measured = analysis.table, counted_items(analysis.table, analysis.feature_axis, analysis.k)
+def held_out_chart(study: Study) -> Chart:
+    frame = checks.held_out(study).sort_values("error", kind="stable")
+    table, measured = study.table, counted_items(study.table, study.feature_axis, study.k)
     common = {
         "type": "scatter",
         "mode": "markers",
@@ -59,8 +59,8 @@ def held_out_chart(analysis: Analysis) -> Chart:
         "hovertemplate": "%{text}: %{y:.0%}",
     }
     layers = (
-        (f"From {measured}", "error", theme.method_marker(analysis.recipe.method)),
-        (f"Best with {analysis.k} patterns", "best", {"color": theme.FAINT}),
+        (f"From {measured}", "error", theme.method_marker(study.recipe.method)),
+        (f"Best with {study.k} patterns", "best", {"color": theme.FAINT}),
     )
     traces = [
         {**common, "name": name, "y": frame[column].tolist(), "marker": marker}
@@ -70,7 +70,7 @@ def held_out_chart(analysis: Analysis) -> Chart:
         traces,
         290,
         xaxis=theme.axis(
-            f"Held-out {table.noun(analysis.sample_axis)}, by error", showticklabels=False, showgrid=False
+            f"Held-out {table.noun(study.sample_axis)}, by error", showticklabels=False, showgrid=False
         ),
         yaxis=theme.axis("Error (100% = guessing the mean)", rangemode="tozero", tickformat=".0%"),
         shapes=[theme.rule(1, "y")] if frame["error"].max() > 0.5 else [],
@@ -82,16 +82,16 @@ def held_out_chart(analysis: Analysis) -> Chart:
         else f"so they recover {percent(1 - typical**2)} of its variation"
     )
     sentence = (
-        f"Estimated from {measured}, a typical unseen {table.noun(analysis.sample_axis, 1)} has "
+        f"Estimated from {measured}, a typical unseen {table.noun(study.sample_axis, 1)} has "
         f"{percent(typical)} of the error of guessing the mean, {judgement}. "
-        f"The same {analysis.k} patterns fitted to all its values give {percent(frame['best'].median())}. "
+        f"The same {study.k} patterns fitted to all its values give {percent(frame['best'].median())}. "
         f"The error constant is {number(frame['error_constant'].median())}."
     )
     return Chart("held-out", f"Measure {measured}, and estimate the rest", sentence, figure)
 
 
-def time_chart(analysis: Analysis) -> Chart:
-    frame = checks.times(analysis)
+def time_chart(study: Study) -> Chart:
+    frame = checks.times(study)
     traces = [
         method_line(method, rows["k"], drawable(1000 * rows["seconds"]))
         for method, rows in frame.groupby("method", sort=False)
@@ -104,16 +104,16 @@ def time_chart(analysis: Analysis) -> Chart:
     span = ends[0] if len(last) == 1 else f"from {ends[0]} to {ends[1]}"
     sentence = f"With the SVD in hand, picking at k = {frame['k'].max()} takes {span} on this computer."
     return Chart(
-        "time", "Selection time", sentence, against_k(analysis, traces, log_axis("Milliseconds", traces), 300)
+        "time", "Selection time", sentence, against_k(study, traces, log_axis("Milliseconds", traces), 300)
     )
 
 
-def drift_charts(analysis: Analysis, engine: str) -> list[Chart]:
+def drift_charts(study: Study, engine: str) -> list[Chart]:
     """Sorensen and Embree's Fig. 6, with the picks and the error that they discuss beside it."""
-    frame, table = checks.drift(analysis, engine), analysis.table
+    frame, table = checks.drift(study, engine), study.table
     frame = frame.round(7)  # Otherwise the axes would stretch to show mere rounding.
-    now = frame.iloc[min(analysis.k, len(frame)) - 1]
-    opening, method = f"At k = {now['k']:.0f}", checks.drift_method(analysis)
+    now = frame.iloc[min(study.k, len(frame)) - 1]
+    opening, method = f"At k = {now['k']:.0f}", checks.drift_method(study)
 
     def per_axis(column: str, factor: float = 1) -> list[Spec]:
         return [
@@ -142,6 +142,6 @@ def drift_charts(analysis: Analysis, engine: str) -> list[Chart]:
          [change], theme.axis(tickformat=".2~p")),
     )  # fmt: skip
     return [
-        Chart(name, title, sentence, against_k(analysis, traces, y_axis, 240))
+        Chart(name, title, sentence, against_k(study, traces, y_axis, 240))
         for name, title, sentence, traces, y_axis in parts
     ]

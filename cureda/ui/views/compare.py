@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from cureda.analysis import Analysis, tables
-from cureda.analysis.results import method_label
+from cureda.analysis import Study, tables
+from cureda.analysis.study import method_label
 from cureda.interpret.spectrum import ELBOW_RULE
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import parse_method
@@ -15,23 +15,23 @@ from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
 
 
-def draw(visit: Visit, analysis: Analysis) -> None:
-    meanings = glossary(analysis.table)
-    _errors(visit, analysis, meanings)
-    _scores(visit, analysis)
-    _spectrum(visit, analysis, meanings)
-    for column, axis in zip(st.columns(len(analysis.axes), gap="large"), analysis.axes, strict=True):
+def draw(visit: Visit, study: Study) -> None:
+    meanings = glossary(study.table)
+    _errors(visit, study, meanings)
+    _scores(visit, study)
+    _spectrum(visit, study, meanings)
+    for column, axis in zip(st.columns(len(study.axes), gap="large"), study.axes, strict=True):
         with column:
             terms = ("η_p", "Bound") if axis == "rows" else ("η_q", "η_p", "Bound")
-            widgets.panel(curves.eta_chart(analysis, axis), text.explain(meanings, *terms))
+            widgets.panel(curves.eta_chart(study, axis), text.explain(meanings, *terms))
     with st.container(gap="xsmall"):
-        _advice(analysis)
-        _times(analysis)
-        _approximate_svd(analysis)
+        _advice(study)
+        _times(study)
+        _approximate_svd(study)
 
 
-def _errors(visit: Visit, analysis: Analysis, meanings: dict[str, str]) -> None:
-    chart, recipe = curves.error_chart(analysis), analysis.recipe
+def _errors(visit: Visit, study: Study, meanings: dict[str, str]) -> None:
+    chart, recipe = curves.error_chart(study), study.recipe
     text.lead(chart.sentence)
     with st.container(gap="xsmall"):
         with widgets.toolbar(gap="medium"):
@@ -44,17 +44,17 @@ def _errors(visit: Visit, analysis: Analysis, meanings: dict[str, str]) -> None:
                 + " It is drawn dotted, and needs the orthogonal middle factor."
             )
             widgets.setting(visit, st.toggle, "Bound", "bound", help=help, disabled=not has_bound)
-        text.caption(findings.task(analysis))
+        text.caption(findings.task(study))
         widgets.draw(chart)
-    for method, reason in analysis.comparison.left_out.items() if analysis.comparison else ():
+    for method, reason in study.comparison.left_out.items() if study.comparison else ():
         text.notice(f"{method_label(method)} is left out. {reason}")
-    text.notes(analysis.notes)
+    text.notes(study.notes)
 
 
-def _scores(visit: Visit, analysis: Analysis) -> None:
+def _scores(visit: Visit, study: Study) -> None:
     with st.container(gap="xsmall"):
         with widgets.toolbar(gap="medium"):
-            text.heading(f"At k = {analysis.k}")
+            text.heading(f"At k = {study.k}")
             if "refined" not in visit.recipe.methods:
                 st.button(
                     "Add Refined, for the lowest error",
@@ -63,18 +63,18 @@ def _scores(visit: Visit, analysis: Analysis) -> None:
                     icon=":material/add:",
                     type="tertiary",
                 )
-            widgets.download_csv(visit, "curves", lambda: analysis.curves)
-        widgets.grid(tables.score_table(analysis), "scores", analysis)
-        if remark := findings.medians(analysis):
+            widgets.download_csv(visit, "curves", lambda: study.curves)
+        widgets.grid(tables.score_table(study), "scores", study)
+        if remark := findings.medians(study):
             text.caption(remark)
 
 
-def _spectrum(visit: Visit, analysis: Analysis, meanings: dict[str, str]) -> None:
-    chart, suggestion = curves.spectrum_chart(analysis), findings.suggested_k(analysis)
+def _spectrum(visit: Visit, study: Study, meanings: dict[str, str]) -> None:
+    chart, suggestion = curves.spectrum_chart(study), findings.suggested_k(study)
     with st.container(gap="xsmall"):
         with widgets.toolbar():
             text.heading(chart.title, text.explain(meanings, "Singular values"))
-            if suggestion not in (None, analysis.k):
+            if suggestion not in (None, study.k):
                 st.button(
                     f"Use k = {suggestion}",
                     on_click=visit.change,
@@ -86,30 +86,30 @@ def _spectrum(visit: Visit, analysis: Analysis, meanings: dict[str, str]) -> Non
         widgets.draw(chart)
 
 
-def _advice(analysis: Analysis) -> None:
+def _advice(study: Study) -> None:
     with st.expander("When to use each method"):
-        for method in analysis.recipe.methods:
+        for method in study.recipe.methods:
             st.markdown(
                 f"**{text.escape(method_label(method))}**: {text.escape(parse_method(method).method.advice)}"
             )
-        text.caption(f"The sidebar's list has more. {analysis.workspace.svd.description}")
+        text.caption(f"The sidebar's list has more. {study.workspace.svd.description}")
 
 
-def _times(analysis: Analysis) -> None:
+def _times(study: Study) -> None:
     box = st.expander("How long does each method take?", key="times", on_change="rerun")
     if box.open:
         with box, guarded():
-            chart = reliability.time_chart(analysis)
+            chart = reliability.time_chart(study)
             text.caption(chart.sentence)
             widgets.draw(chart)
 
 
-def _approximate_svd(analysis: Analysis) -> None:
+def _approximate_svd(study: Study) -> None:
     box = st.expander("What does an approximate SVD change?", key="drift", on_change="rerun")
     if not box.open:
         return
     with box, guarded():
-        engine = analysis.recipe.svd
+        engine = study.recipe.svd
         if parse_engine(engine).approximate:
             text.caption(f"The engine in use, {engine}, against an exact SVD.")
         else:
@@ -118,7 +118,7 @@ def _approximate_svd(analysis: Analysis) -> None:
             engine = widgets.view_switch("Engine", "drift_engine", choices)
             text.caption(f"{parse_engine(engine).advice} Here it is set against an exact SVD.")
         for column, chart in zip(
-            st.columns(3, gap="medium"), reliability.drift_charts(analysis, engine), strict=True
+            st.columns(3, gap="medium"), reliability.drift_charts(study, engine), strict=True
         ):
             with column:
                 widgets.panel(chart)

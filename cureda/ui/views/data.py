@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from cureda._support.wording import capital
-from cureda.analysis import Analysis, tables
+from cureda.analysis import Study, tables
 from cureda.core.picking import AXES
 from cureda.interpret.names import annotation_names
 from cureda.report import findings
@@ -15,27 +15,27 @@ from cureda.ui.visit import Visit
 _ANNOTATED_ROWS = 500
 
 
-def draw(visit: Visit, analysis: Analysis | None) -> None:
+def draw(visit: Visit, study: Study | None) -> None:
     table = visit.source.table
     storage = "sparse" if table.matrix.is_sparse else "dense"
     place = "" if table.matrix.in_memory else ", read in blocks from where it lies"
     text.lead(f"{size_in_words(table)}, {storage}{place}.")
     if table.notes:
         st.info(text.bullets(table.notes))
-    _preview(visit, analysis)
+    _preview(visit, study)
     if not visit.source.origin.is_bundled:
         with st.expander("Change how the file is read", icon=":material/edit:", key="overrides"):
             reading.overrides(visit)
-    _preparation(visit, analysis)
+    _preparation(visit, study)
     _annotations(visit)
     if table.about.citation:
         text.heading("Source")
         text.caption(f"{table.about.citation} Licence: {table.about.licence}.")
 
 
-def _preview(visit: Visit, analysis: Analysis | None) -> None:
+def _preview(visit: Visit, study: Study | None) -> None:
     table = visit.source.table
-    choices = {"read": "As read"} | ({"prepared": "Prepared"} if analysis and analysis.recipe.prepare else {})
+    choices = {"read": "As read"} | ({"prepared": "Prepared"} if study and study.recipe.prepare else {})
     for axis in AXES:
         if annotation_names(table, axis):
             choices[axis] = f"{capital(table.noun(axis, 1))} annotations"
@@ -52,7 +52,7 @@ def _preview(visit: Visit, analysis: Analysis | None) -> None:
             )
             extent = counted_items(table, axis, len(first)) if len(first) < count else None
         else:
-            table = analysis.table if analysis and part == "prepared" else table
+            table = study.table if study and part == "prepared" else table
             frame = tables.preview(table)
             shape = (len(frame), frame.shape[1] - 1)
             extent = (
@@ -65,7 +65,7 @@ def _preview(visit: Visit, analysis: Analysis | None) -> None:
             text.caption(f"The first {extent}.")
 
 
-def _preparation(visit: Visit, analysis: Analysis | None) -> None:
+def _preparation(visit: Visit, study: Study | None) -> None:
     source, steps = visit.source, visit.recipe.prepare
     text.heading("Preparation")
     applied = findings.preparation(source, steps)
@@ -74,7 +74,7 @@ def _preparation(visit: Visit, analysis: Analysis | None) -> None:
         for n, (title, why) in enumerate(applied, start=1)
     ]
     st.markdown("\n".join(lines) or "The values are analysed as they are. The sidebar can add steps.")
-    if analysis is not None and (notes := analysis.table.notes[len(source.table.notes) :]):
+    if study is not None and (notes := study.table.notes[len(source.table.notes) :]):
         st.info(text.bullets(notes))
     if steps != source.recommended_steps:
         unused = [step for step in source.recommended_steps if step not in steps]

@@ -2,49 +2,50 @@
 
 import streamlit as st
 
-from cureda.analysis import Analysis
+from cureda.analysis import Study
 from cureda.report.bundle import bundle, workbook
 from cureda.report.document import html_report, summary
 from cureda.report.recipe_files import read_recipe, recipe_json
 from cureda.report.snippet import python_lines
 from cureda.ui import library, text, widgets
+from cureda.ui.uploads import uploader
 from cureda.ui.visit import Visit
 
 
-def draw(visit: Visit, analysis: Analysis) -> None:
+def draw(visit: Visit, study: Study) -> None:
     widgets.method_in_focus(visit, "report")
     findings, files = st.columns([3, 2], gap="large")
     with findings:
         text.heading("What the report will say")
-        st.markdown(text.bullets(summary(analysis)))
-        if not analysis.recipe.resamples:
+        st.markdown(text.bullets(summary(study)))
+        if not study.recipe.resamples:
             text.caption("Checks that you run at the foot of the Selected view go into the report too.")
     with files:
-        _downloads(visit, analysis)
+        _downloads(visit, study)
     code, recipe = st.columns([3, 2], gap="large")
     with code:
         text.heading("The same in Python")
-        st.code(python_lines(analysis), wrap_lines=True)
+        st.code(python_lines(study), wrap_lines=True)
     with recipe:
         text.heading("Pick up where you left off")
         label = "Load a recipe or a bundle"
-        widgets.uploader(visit, label, "recipe", lambda files: visit.follow(read_recipe(files[0].data)))
+        uploader(visit, label, "recipe", lambda files: visit.follow(read_recipe(files[0].data)))
         if library.is_plain_example(visit.source.origin):
             text.caption("For a bundled dataset, the address of this page also holds every setting.")
 
 
-def _downloads(visit: Visit, analysis: Analysis) -> None:
+def _downloads(visit: Visit, study: Study) -> None:
     warnings = list(visit.warnings)
     offers = (
         (
             "Report",
             "report.html",
-            lambda: html_report(analysis, warnings),
+            lambda: html_report(study, warnings),
             "One page that opens offline and prints.",
         ),
-        ("Bundle", "bundle.zip", lambda: bundle(analysis, warnings), "All of these, with C, U and R as CSV."),
-        ("Workbook", "tables.xlsx", lambda: workbook(analysis), "Every table, for Excel."),
-        ("Recipe", "recipe.json", lambda: recipe_json(analysis), "The settings, and the data's checksums."),
+        ("Bundle", "bundle.zip", lambda: bundle(study, warnings), "All of these, with C, U and R as CSV."),
+        ("Workbook", "tables.xlsx", lambda: workbook(study), "Every table, for Excel."),
+        ("Recipe", "recipe.json", lambda: recipe_json(study), "The settings, and the data's checksums."),
     )
     text.heading("Download")
     for label, ending, make, purpose in offers:

@@ -45,7 +45,7 @@ def is_random(method: str) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class Prepared:
     """A prepared table with its SVD, which serves every k and method."""
 
     workspace: Workspace
@@ -56,7 +56,7 @@ class Study:
         return self.workspace.nbytes + self.results.nbytes
 
 
-class Analysis:
+class Study:
     """Cheap to make again, since the source keeps what has been computed.
 
     With `cap`, a k above the table's rank is lowered to it. Without, it is an error on first use.
@@ -73,12 +73,12 @@ class Analysis:
             "complete": any(choice.needs_all_vectors for choice in choices),
         }
 
-        def study() -> Study:
-            return Study(Workspace(prepare(source.table, recipe.prepare), **self.svd_options))
+        def prepared() -> Prepared:
+            return Prepared(Workspace(prepare(source.table, recipe.prepare), **self.svd_options))
 
-        self._study = source.studies.get((recipe.prepare, *self.svd_options.values()), study)
+        self._prepared = source.prepared.get((recipe.prepare, *self.svd_options.values()), prepared)
         self.source = source
-        self.workspace = self._study.workspace
+        self.workspace = self._prepared.workspace
         self.table = self.workspace.table
         self.feature_axis, self.sample_axis = self.table.feature_axis, self.table.sample_axis
         self.k = min(recipe.k, self.workspace.max_k) if cap else recipe.k
@@ -107,7 +107,7 @@ class Analysis:
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """`key` must hold every setting that matters, other than the preparation, SVD and seed."""
-        return self._study.results.get(key, compute)
+        return self._prepared.results.get(key, compute)
 
     # Selection
 

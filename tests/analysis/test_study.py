@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import cureda
-from cureda.analysis import Analysis, Origin, Recipe, Source, checks, tables
+from cureda.analysis import Origin, Recipe, Source, Study, checks, tables
 from cureda.interpret.names import gene_symbols
 from cureda.methods import METHODS
 from cureda.report import findings
@@ -18,22 +18,20 @@ CENTRED = expression().sub(expression().mean(axis=1), axis=0).to_numpy()
 
 
 def test_every_method_gives_the_picks_and_errors_of_cur():
-    analysis = own_analysis(
-        methods=(*METHODS, "leverage:2", "leverage-sampling:3"), k_max=6, trials=2, seed=5
-    )
-    assert len(analysis.methods) == len(METHODS) + 2
-    for method in analysis.methods:
+    study = own_analysis(methods=(*METHODS, "leverage:2", "leverage-sampling:3"), k_max=6, trials=2, seed=5)
+    assert len(study.methods) == len(METHODS) + 2
+    for method in study.methods:
         expected = cureda.cur(CENTRED, 4, method, seed=5)
-        assert analysis.picks("rows", method).tolist() == expected.rows.tolist(), method
-        assert analysis.errors(method) == pytest.approx((expected.error, expected.error_fro)), method
-    assert analysis.curves.groupby("method").size()["refined"] == 1
+        assert study.picks("rows", method).tolist() == expected.rows.tolist(), method
+        assert study.errors(method) == pytest.approx((expected.error, expected.error_fro)), method
+    assert study.curves.groupby("method").size()["refined"] == 1
 
 
 def test_k_above_the_rank_is_capped_only_on_request():
     source, recipe = own_source(), Recipe(prepare=("center-rows",), k=30)
-    assert Analysis(source, recipe, cap=True).k == 23
+    assert Study(source, recipe, cap=True).k == 23
     with pytest.raises(cureda.InputError, match="which is 23"):
-        Analysis(source, recipe).result()
+        Study(source, recipe).result()
 
 
 def test_the_pick_table_matches_a_literal_computation():
@@ -61,29 +59,29 @@ def test_the_verdict_names_the_winner_and_the_margin():
 
 
 def test_pins_and_exclusions_hold_and_their_cost_is_stated():
-    analysis = own_analysis(pin=("G30",), exclude=("G1*", "G0"), exclude_samples=("normal",))
-    result = analysis.result()
+    study = own_analysis(pin=("G30",), exclude=("G1*", "G0"), exclude_samples=("normal",))
+    result = study.result()
     assert result.row_labels[0] == "G30"
     assert not any(label.startswith(("G1", "G0")) for label in result.row_labels)
     assert result.cols.min() >= 12
-    assert analysis.curves["k"].max() == 12
-    assert f"{cureda.cur(CENTRED, 4).error:.3g}" in findings.cost_of_choice(analysis)
-    assert findings.feature(analysis, 0) == "You excluded it."
+    assert study.curves["k"].max() == 12
+    assert f"{cureda.cur(CENTRED, 4).error:.3g}" in findings.cost_of_choice(study)
+    assert findings.feature(study, 0) == "You excluded it."
 
 
 def test_a_feature_that_was_passed_over_is_traced_to_its_stand_in():
-    analysis = own_analysis()
-    marker = analysis.picks("rows")[0]
-    twin = next(i for i in range(6) if i not in analysis.picks("rows"))
+    study = own_analysis()
+    marker = study.picks("rows")[0]
+    twin = next(i for i in range(6) if i not in study.picks("rows"))
     assert marker < 6
-    likeness, nearest = max((np.corrcoef(CENTRED)[twin, pick], pick) for pick in analysis.picks("rows"))
-    assert f"“G{nearest}” (r = {likeness:.2f}) carries" in findings.feature(analysis, twin)
-    assert set(tables.correlates_table(analysis, marker, 5).index) == set(range(6)) - {marker}
+    likeness, nearest = max((np.corrcoef(CENTRED)[twin, pick], pick) for pick in study.picks("rows"))
+    assert f"“G{nearest}” (r = {likeness:.2f}) carries" in findings.feature(study, twin)
+    assert set(tables.correlates_table(study, marker, 5).index) == set(range(6)) - {marker}
 
 
 def test_shared_picks_give_each_methods_order():
-    analysis = own_analysis(methods=("deim", "qr"))
-    shared = tables.shared_picks(analysis, "rows")
+    study = own_analysis(methods=("deim", "qr"))
+    shared = tables.shared_picks(study, "rows")
     for method in ("deim", "qr"):
         assert shared[method][shared[method] > 0].sort_values().index.tolist() == list(
             cureda.cur(CENTRED, 4, method).rows
@@ -104,9 +102,9 @@ def test_twelve_top_leverage_genes_separate_the_soft_tissue_tumours(reference_da
         for role, name in (("samples", "samples"), ("features", "genes"))
     }
     source = Origin(reference_data / "soft_tissue.csv.gz", **sheets).read()
-    analysis = Analysis(source, Recipe(k=12, method="leverage:2", dimensions=dimensions))
-    assert analysis.projection().agreement.adjusted_rand == 1
-    assert {"PRKCQ", "PRAME", "BCHE"} <= set(gene_symbols(analysis.table, analysis.picks("rows")))
+    study = Study(source, Recipe(k=12, method="leverage:2", dimensions=dimensions))
+    assert study.projection().agreement.adjusted_rand == 1
+    assert {"PRKCQ", "PRAME", "BCHE"} <= set(gene_symbols(study.table, study.picks("rows")))
 
 
 def test_a_whole_report_never_densifies_a_sparse_table():
@@ -118,9 +116,9 @@ def test_a_whole_report_never_densifies_a_sparse_table():
     html_report(own_analysis())  # What is imported on first use does not count.
     tracemalloc.start()
     try:
-        analysis = Analysis(source, Recipe(prepare=("center-rows",), k=3, k_max=3, methods=("deim",)))
-        page = html_report(analysis).decode()
-        tables.preview(analysis.table)
+        study = Study(source, Recipe(prepare=("center-rows",), k=3, k_max=3, methods=("deim",)))
+        page = html_report(study).decode()
+        tables.preview(study.table)
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -129,9 +127,6 @@ def test_a_whole_report_never_densifies_a_sparse_table():
 
 
 def test_moving_k_keeps_the_svd_and_other_preparation_does_not():
-    analysis = own_analysis()
-    assert (
-        Analysis(analysis.source, replace(analysis.recipe, k=9, group="batch")).workspace
-        is analysis.workspace
-    )
-    assert Analysis(analysis.source, replace(analysis.recipe, prepare=())).workspace is not analysis.workspace
+    study = own_analysis()
+    assert Study(study.source, replace(study.recipe, k=9, group="batch")).workspace is study.workspace
+    assert Study(study.source, replace(study.recipe, prepare=())).workspace is not study.workspace

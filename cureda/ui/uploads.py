@@ -1,0 +1,37 @@
+"""Take files from the visitor."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from cureda.errors import InputError
+from cureda.io import Upload
+from cureda.ui.visit import Visit
+
+
+def uploader(
+    visit: Visit, label: str, key: str, receive: Callable[[list[Upload]], None], **options: Any
+) -> None:
+    """Hands the files over once and empties itself, so that the next upload stands alone."""
+    key = f"{key}_{visit.uploads}"
+
+    def on_upload() -> None:
+        given = st.session_state[key]
+        files = given if isinstance(given, list) else [given] if given else []
+        uploads = [Upload(file.name, file.getvalue()) for file in files]
+        context = get_script_run_ctx()
+        if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
+            # Streamlit would otherwise hold every upload until the visitor leaves.
+            for file in files:
+                context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+        visit.uploads += 1
+        try:
+            if uploads:
+                receive(uploads)
+        except InputError as error:
+            visit.messages = [str(error)]
+
+    st.file_uploader(label, key=key, on_change=on_upload, **options)
