@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 OptionType = Literal["text", "integer", "flag", "list"]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_PYTHON_TYPES = {"text": "str", "integer": "int", "flag": "bool", "list": "Sequence[str]"}
 
 NONE = "none"
 """The value that says "there is none", where None says "guess"."""
@@ -27,3 +31,25 @@ class OptionInfo:
 
 def option(title: str, help: str, type: OptionType = "text", *choices: str, closed: bool = False) -> Any:
     return field(default=None, metadata={"info": OptionInfo(title, help, type, choices, closed)})
+
+
+def spelling_out(options: Mapping[str, OptionInfo]) -> Callable[[_Function], _Function]:
+    """Show each of a function's `**options` in its signature, and in its docstring in place of {options}."""
+
+    def spell_out(function: _Function) -> _Function:
+        signature = inspect.signature(function)
+        *parameters, _ = signature.parameters.values()
+        lines = []
+        for name, info in options.items():
+            kind = _PYTHON_TYPES[info.type]
+            parameters.append(
+                inspect.Parameter(
+                    name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=f"{kind} | None"
+                )
+            )
+            lines += [f"{name} : {kind}, optional", f"    {info.help}"]
+        function.__dict__["__signature__"] = signature.replace(parameters=parameters)
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "").replace("{options}", "\n".join(lines))
+        return function
+
+    return spell_out

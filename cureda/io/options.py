@@ -95,7 +95,17 @@ class ReadOptions(TextOptions):
         "Annotation columns", "The columns to set aside. Every other column of numbers is analysed.", "list"
     )
     value_columns: tuple[str, ...] | None = option(
-        "Value columns", "The only columns to analyse. The others become annotations.", "list"
+        "Value columns",
+        "The only columns to analyse, by name or by a pattern such as LFQ*. The others become annotations.",
+        "list",
+    )
+    quantity: str | None = option(
+        "Quantity", "Which to analyse, where each sample has a column for several, such as counts and CPM."
+    )
+    zero_is_undetected: bool | None = option(
+        "Zero means undetected",
+        "Whether a 0 stands for an intensity too low to measure. The values stay; the proposed steps change.",
+        "flag",
     )
     long_sample: str | None = option("Sample column", "In long form, the column of samples or documents.")
     long_feature: str | None = option("Feature column", "In long form, the column of genes or terms.")
@@ -140,6 +150,16 @@ OPTIONS: Mapping[str, OptionInfo] = {
     for item in sorted(fields(ReadOptions), key=lambda item: hasattr(TextOptions, item.name))
 }
 """Each option's name and description, in the order in which to show them."""
+
+ALL = "all"
+"""As the quantity: every column of numbers."""
+
+
+def from_format_1(reading: Mapping[str, Any]) -> dict[str, Any]:
+    """The options of a format 1 recipe, with those added under which a file reads as it did then."""
+    kept = {"quantity": ALL} if reading.get("annotation_columns") is not None else {}
+    return {**kept, **reading}
+
 
 _WANTED = {
     "text": "text",

@@ -1,7 +1,6 @@
 """The public way in: `read_table`, and the checksums of what it reads."""
 
 import os
-from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +14,7 @@ from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.annotations.joining import Annotations, annotate, annotation_file, join_file, join_if_it_fits
 from cureda.io.assembly import guess_group_column, guess_label_column
+from cureda.io.declaring import spelling_out
 from cureda.io.formats.locating import Located, locate
 from cureda.io.inspection import inspect
 from cureda.io.options import OPTIONS, ReadOptions
@@ -104,79 +104,59 @@ def _read_located(located: Located) -> Table:
     return table
 
 
+@spelling_out(OPTIONS)
 def read_table(
     source: Source,
     *,
     samples: Annotations | None = None,
     features: Annotations | None = None,
-    format: str | None = None,
-    member: str | None = None,
-    companions: bool | None = None,
-    sheet: str | None = None,
-    array: str | None = None,
-    layer: str | None = None,
-    platform: str | None = None,
-    feature_type: str | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    quote: str | None = None,
-    comment: str | None = None,
-    decimal: str | None = None,
-    thousands: str | None = None,
-    missing_marks: Sequence[str] | None = None,
-    missing_as_zero: bool | None = None,
-    skip_rows: int | None = None,
-    header_rows: int | None = None,
-    skip_footer: int | None = None,
-    pad_short_rows: bool | None = None,
-    keep_summary_rows: bool | None = None,
-    layout: str | None = None,
-    label_column: str | None = None,
-    annotation_columns: Sequence[str] | None = None,
-    value_columns: Sequence[str] | None = None,
-    long_sample: str | None = None,
-    long_feature: str | None = None,
-    long_value: str | None = None,
-    long_absent: str | None = None,
-    first_index: int | None = None,
-    text_column: str | None = None,
-    stop_words: Sequence[str] | None = None,
-    min_length: int | None = None,
-    min_documents: int | None = None,
-    feature_axis: str | None = None,
-    samples_key: str | None = None,
-    features_key: str | None = None,
-    on_disk: bool | None = None,
+    **options: Any,
 ) -> Table:
     """Read a table, finding its format from its content.
 
-    `source` is the path of a file, an archive or a folder; a GEO accession such as "GSE10072"; an
-    `Upload`; or a list of paths and Uploads. `samples` and `features` are annotations to join, as by
-    `annotate`. Each other option overrides a guess: `OPTIONS` and docs/formats.md describe them.
+    Parameters
+    ----------
+    source : path, str, Upload, or list of paths and Uploads
+        A file, an archive or a folder, or a GEO accession such as "GSE10072".
+    samples, features : path, Upload or DataFrame, optional
+        Annotations to join, as by `annotate`.
+    {options}
 
-    The guesses are in `table.notes`. `table.about.reading` holds the options in force that apply to
-    the format, and under "choices" the values that the file offers for them.
+    Returns
+    -------
+    Table
+        Of shape (rows, columns), oriented as in the file. The guesses are in `notes`. `about.reading` holds
+        the options in force, which give the same table when passed back, and under "choices" the values
+        that the file offers for them.
 
-    Raises `InputError` for a faulty file, and its subclass `ChoiceNeeded` for an ambiguous one.
+    Raises
+    ------
+    InputError
+        For a faulty file. For an ambiguous one it is the subclass `ChoiceNeeded`.
 
+    Examples
+    --------
     >>> from cureda.io import Upload
     >>> table = read_table(Upload("x.csv", b"gene;s1;s2\\nTP53;1,5;2\\nMYC;3;4,25\\n"))
     >>> table.row_labels, table.values.tolist(), table.about.reading["decimal"]
     (['TP53', 'MYC'], [[1.5, 2.0], [3.0, 4.25]], ',')
     """
-    given = {name: value for name, value in locals().items() if name in OPTIONS}
-    options = ReadOptions(**given)
+    given = ReadOptions.from_dict(options)
     if (store := _zarr_store(source)) is not None:
-        table = _described(_in_blocks(store, "zarr", options), store.resolve().name, [], {})
+        table = _described(_in_blocks(store, "zarr", given), store.resolve().name, [], {})
     else:
         with ExitStack() as stack:
-            table = _read_located(locate(source, options, stack))
+            table = _read_located(locate(source, given, stack))
     table = annotate(
-        table, samples=samples, features=features, samples_key=samples_key, features_key=features_key
+        table,
+        samples=samples,
+        features=features,
+        samples_key=given.samples_key,
+        features_key=given.features_key,
     )
     applying = {*table.about.reading, "format", "member", "samples_key", "features_key"}
     if idle := [
-        name for name, value in options.to_dict().items() if name not in applying and value is not False
+        name for name, value in given.to_dict().items() if name not in applying and value is not False
     ]:
         table = table.with_notes(
             f"These options do not apply to this file, and were ignored: {listed(idle)}."
