@@ -4,8 +4,10 @@ import hashlib
 import re
 from pathlib import Path
 
+import pandas as pd
+
 from cureda.errors import InputError
-from cureda.io.formats.geo_text import platform_of
+from cureda.io.formats.geo_text import platform_of, series_samples
 from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded, ReadOptions
 from cureda.io.sources.download import NotFound, download, fetch_text
@@ -105,3 +107,19 @@ def fetch(accession: str, options: ReadOptions) -> Job:
         except InputError as error:
             job.note(f"The probes have no gene symbols from {platform}. {error}")
     return job
+
+
+def sample_files(accession: str) -> list[InputFile]:
+    """The files that describe the samples of a series: its matrix for each platform."""
+    accession = accession.strip().upper()
+    if not accession.startswith("GSE"):
+        raise InputError(f"{accession} is a dataset. For a sample sheet, give its series (GSE…).")
+    try:
+        return [_cached(accession, "matrix", name) for name in _matrix_files(accession).values()]
+    except NotFound as error:
+        raise InputError(f"GEO has no series {accession}. Check the accession.") from error
+
+
+def sample_sheet(accession: str) -> pd.DataFrame:
+    """A row for each sample of a series, on whatever platform."""
+    return pd.concat([series_samples(Job(file)) for file in sample_files(accession)], ignore_index=True)
