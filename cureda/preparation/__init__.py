@@ -1,7 +1,27 @@
 """Table -> Table, by named steps."""
 
-from cureda.preparation.pipeline import parse_steps, prepare
-from cureda.preparation.proposals import Proposal, propose
+from cureda.preparation.choosing import confounding_warnings, option_choices, starting_step
+from cureda.preparation.options import StepOption
+from cureda.preparation.pipeline import Fold, prepare, prepare_fold
+from cureda.preparation.proposals import Proposal, presets, propose
+from cureda.preparation.spelling import join_step, parse_steps, split_step, step_name
 from cureda.preparation.steps import STEPS, Step
 
-__all__ = ["STEPS", "Proposal", "Step", "parse_steps", "prepare", "propose"]
+__all__ = [
+    "STEPS",
+    "Fold",
+    "Proposal",
+    "Step",
+    "StepOption",
+    "confounding_warnings",
+    "join_step",
+    "option_choices",
+    "parse_steps",
+    "prepare",
+    "prepare_fold",
+    "presets",
+    "propose",
+    "split_step",
+    "starting_step",
+    "step_name",
+]

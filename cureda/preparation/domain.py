@@ -6,6 +6,7 @@ from typing import NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.matrix import Axis, Floats
 from cureda.table import Table
@@ -25,8 +26,9 @@ def flag_negative(values: Floats) -> Floats:
     return (values < 0).astype(np.float64)
 
 
-def counted(count: float, noun: str) -> str:
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+def flag_detected(values: Floats) -> Floats:
+    """Neither zero nor missing."""
+    return ((values != 0) & np.isfinite(values)).astype(np.float64)
 
 
 def named(table: Table, axis: Axis, chosen: NDArray[np.bool_]) -> str:
@@ -45,7 +47,7 @@ def locate(table: Table, flag: Flag, noun: str) -> str | None:
     entries = table.matrix.rows(np.array([row]))[0]
     col = int(np.argmax(flag(entries)))
     return (
-        f"{counted(per_row.sum(), noun)}, the first ({entries[col]:g}) at {table.noun('rows', 1)} "
+        f"{counted(int(per_row.sum()), noun)}, the first ({entries[col]:g}) at {table.noun('rows', 1)} "
         f"{table.row_labels[row]!r} and {table.noun('cols', 1)} {table.col_labels[col]!r}"
     )
 

@@ -1,42 +1,91 @@
 """Steps that keep some of the features, in their original order."""
 
+from functools import partial
+
 import numpy as np
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
-from cureda.preparation.domain import counted, named
-from cureda.preparation.moments import measure_centring
-from cureda.table import Table
+from cureda.matrix import Axis, Floats
+from cureda.preparation.domain import flag_detected, named
+from cureda.preparation.moments import measure_centring, reciprocal
+from cureda.preparation.stage import Mask, Stage
+from cureda.preparation.weighting import checked_sums
+from cureda.table import counted_items
 
 _TIE = 1e-11
 """Variances this close, relatively, are equal, so that dense and sparse tables keep the same features."""
 
 
-def min_label_length(table: Table, shortest: int) -> Table:
-    features = table.feature_axis
+def dropping(stage: Stage, axis: Axis, dropped: Mask, why: str, remedy: str = "Lower the number") -> Stage:
+    """`why` completes "Dropped 5 genes …"."""
+    if dropped.all():
+        raise InputError(
+            f"Dropping the {stage.table.noun(axis)} {why} would leave none. {remedy}, or leave this step out."
+        )
+    if not dropped.any():
+        return stage
+    return stage.keeping(axis, ~dropped).noting(f"Dropped {named(stage.table, axis, dropped)} {why}.")
+
+
+def min_label_length(stage: Stage, shortest: int) -> Stage:
+    table, features = stage.table, stage.table.feature_axis
     lengths = np.fromiter(map(len, table.labels(features)), dtype=np.intp)
-    short = lengths < shortest
-    if short.all():
+    if lengths.max() < shortest:
         raise InputError(
             f"No {table.noun(features, 1)} has a label of {shortest} characters or more; the longest has "
             f"{lengths.max()}. Lower the number, or check which axis holds the {table.noun(features)}."
         )
-    if not short.any():
-        return table
-    note = f"Dropped {named(table, features, short)} of fewer than {counted(shortest, 'character')}."
-    return table.take(features, np.flatnonzero(~short)).with_notes(note)
+    return dropping(stage, features, lengths < shortest, f"of fewer than {counted(shortest, 'character')}")
 
 
-def top_variance(table: Table, count: int) -> Table:
-    features = table.feature_axis
+def min_samples(stage: Stage, fewest: int) -> Stage:
+    table = stage.training
+    found = table.matrix.map_entries(flag_detected).sums(table.feature_axis)
+    fewest = min(fewest, table.matrix.size_of(table.sample_axis))
+    why = f"found in fewer than {counted_items(table, table.sample_axis, fewest)}"
+    return dropping(stage, table.feature_axis, found < fewest, why)
+
+
+def min_features(stage: Stage, fewest: int) -> Stage:
+    table = stage.table
+    found = table.matrix.map_entries(flag_detected).sums(table.sample_axis)
+    why = f"with fewer than {counted_items(table, table.feature_axis, fewest)}"
+    return dropping(stage, table.sample_axis, found < fewest, why)
+
+
+def _flag_reaching(level: float, values: Floats) -> Floats:
+    return (values >= level * (1 - _TIE)).astype(np.float64)
+
+
+def min_count(stage: Stage, count: float, fewest: int) -> Stage:
+    """The rule of edgeR's `filterByExpr`, with the size of the smallest group given."""
+    table = stage.training
+    features, samples = table.feature_axis, table.sample_axis
+    totals = checked_sums(table, samples)
+    depth = np.median(totals[totals > 0]) if totals.any() else 0.0
+    at_depth = table.matrix.scale(samples, depth * reciprocal(totals))
+    reached = at_depth.map_entries(partial(_flag_reaching, count)).sums(features)
+    fewest = min(fewest, len(totals))
+    why = f"that reach {count:,g} in fewer than {counted_items(table, samples, fewest)}, at the median depth"
+    return dropping(stage, features, reached < fewest, why, "Lower the numbers")
+
+
+def _keeping_top(stage: Stage, scores: Floats, count: int) -> Stage:
+    table, cutoff = stage.table, np.partition(scores, -count)[-count]
+    margins = sorted([cutoff * (1 - _TIE), cutoff * (1 + _TIE)])
+    kept = scores > margins[1]
+    tied = np.flatnonzero(~kept & (scores >= margins[0]))
+    kept[tied[: count - kept.sum()]] = True
+    note = f"Kept the {count:,} most variable of {len(scores):,} {table.noun(table.feature_axis)}."
+    return stage.keeping(table.feature_axis, kept).noting(note)
+
+
+def top_variance(stage: Stage, count: int) -> Stage:
+    table, features = stage.table, stage.table.feature_axis
     total = table.matrix.size_of(features)
     if count >= total:
-        return table.with_notes(
-            f"Kept all {total:,} {table.noun(features, total)}, as there are no more than {count:,}."
+        return stage.noting(
+            f"Kept all {counted_items(table, features, total)}, as there are no more than {count:,}."
         )
-    variances = measure_centring(table, features).variances
-    cutoff = np.partition(variances, -count)[-count]
-    kept = variances > cutoff * (1 + _TIE)
-    tied = np.flatnonzero(~kept & (variances >= cutoff * (1 - _TIE)))
-    kept[tied[: count - kept.sum()]] = True
-    note = f"Kept the {count:,} most variable of {total:,} {table.noun(features)}."
-    return table.take(features, np.flatnonzero(kept)).with_notes(note)
+    return _keeping_top(stage, measure_centring(stage.training, features).variances, count)

@@ -27,18 +27,26 @@ def reciprocal(values: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Centring:
-    """A table's rows or columns, ready to have their means taken off."""
+    """The means and spreads of a table's rows or columns."""
 
     per: Axis
+    measured: Matrix
+    rough_means: Floats | None
+    """A first estimate of each mean, or None if no mean is large enough to need one."""
     roughly_centred: Matrix
-    """The table less a first estimate of each mean, or the table itself if no mean is large."""
+    """`measured` less the first estimates."""
     means: Floats
     """What is left of each mean in `roughly_centred`."""
     variances: Floats
     """Mean squared deviations: exactly 0 where the entries differ by no more than rounding."""
 
-    def centred(self) -> Matrix:
-        return self.roughly_centred.shift(self.per, -self.means)
+    def centred(self, matrix: Matrix) -> Matrix:
+        """The measured matrix, or one with further samples, less these means."""
+        if matrix is self.measured:
+            matrix = self.roughly_centred
+        elif self.rough_means is not None:
+            matrix = matrix.shift(self.per, -self.rough_means)
+        return matrix.shift(self.per, -self.means)
 
 
 def measure_centring(table: Table, per: Axis) -> Centring:
@@ -46,10 +54,10 @@ def measure_centring(table: Table, per: Axis) -> Centring:
     matrix, length = table.matrix, table.matrix.size_of(other_axis(per))
     sums, squares = sums_and_squares(table, per)
     means = first_means = sums / length
-    if np.any(2 * sums * means > squares):
+    if is_rough := np.any(2 * sums * means > squares):
         matrix = matrix.shift(per, -first_means)
         sums, squares = matrix.sums(per), matrix.squares(per)
         means = sums / length
     variances = (squares - sums * means) / length
     variances[variances <= (_ROUNDING * first_means) ** 2] = 0.0
-    return Centring(per, matrix, means, variances)
+    return Centring(per, table.matrix, first_means if is_rough else None, matrix, means, variances)

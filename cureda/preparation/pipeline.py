@@ -1,71 +1,88 @@
 """Apply named steps to a table."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-from difflib import get_close_matches
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cureda._support import progress
 from cureda.errors import InputError
+from cureda.matrix import Indices
+from cureda.preparation.spelling import parse_steps, split_step
+from cureda.preparation.stage import Stage
 from cureda.preparation.steps import STEPS
 from cureda.table import Table, as_table
 
 
-def _in_full(text: Any) -> str:
-    name, colon, argument = (part.strip() for part in str(text).lower().partition(":"))
-    step = STEPS.get(name)
-    if step is None:
-        near = get_close_matches(name, STEPS, n=1)
-        hint = f"Did you mean {near[0]}? " if near else ""
-        raise InputError(f"There is no preparation step {text!r}. {hint}The steps are {', '.join(STEPS)}.")
-    if step.default is None:
-        if colon:
-            raise InputError(f"The step {name} takes no number. Write {name}, not {text!r}.")
-        return name
-    if colon and not (argument.isdecimal() and len(argument) < 19 and int(argument) > 0):
-        raise InputError(f"The step {text!r} needs a whole number above 0, as in {name}:{step.default}.")
-    return f"{name}:{int(argument) if colon else step.default}"
+class Fold(NamedTuple):
+    """A table that was prepared with what its training samples alone could teach."""
+
+    table: Table
+    features: Indices
+    """Where each of its features was in the original table, in ascending order."""
+    samples: Indices
+    """The same for its samples, whether training or held out."""
 
 
-def parse_steps(steps: str | Iterable[str]) -> tuple[str, ...]:
-    """Check a list of steps, or a string of them with commas between, and spell each in full.
-
-    >>> parse_steps("log2, top-variance")
-    ('log2', 'top-variance:2000')
-    """
-    if isinstance(steps, str):
-        steps = [text for text in steps.split(",") if text.strip()]
-    if not isinstance(steps, Iterable):
-        raise InputError(f"The steps must be a list of names such as ['log2', 'center-rows'], not {steps!r}.")
-    return tuple(map(_in_full, steps))
+def _applied(stage: Stage, steps: str | Iterable[str]) -> Stage:
+    wanted, (height, width) = parse_steps(steps), stage.table.shape
+    if wanted and 0 in (height, width):
+        raise InputError(
+            f"The table is empty ({height} × {width}), so there is nothing to prepare. "
+            "Check how the file was read."
+        )
+    for done, text in enumerate(wanted):
+        progress.report(f"Preparing: {text}", done, len(wanted))
+        name, values = split_step(text)
+        try:
+            # Each step checks its own sums, and explains an overflow better than NumPy's warning does.
+            with np.errstate(over="ignore", invalid="ignore"):
+                stage = STEPS[name].apply(stage, *values.values())
+        except InputError as error:
+            raise InputError(f"Cannot apply {text}. {error}") from error
+        stage = stage.with_table(steps=(*stage.table.steps, text))
+    return stage
 
 
 def prepare(table: Any, steps: str | Iterable[str]) -> Table:
-    """Apply the steps in order, and return a new table that lists them in `steps`. See `STEPS`.
+    """Apply named steps to a table, in order.
 
-    `table` is a Table, DataFrame, AnnData object or array, and is not altered. A sparse table stays
-    sparse and a table on disk stays there. What a step dropped, filled or left at zero goes in `notes`.
+    A sparse table stays sparse, and a table on disk stays there.
 
+    Parameters
+    ----------
+    table : Table, DataFrame, AnnData or array of shape (m, n)
+        It is not altered. The features of a DataFrame or an array are its rows.
+    steps : str or iterable of str
+        Such as ``["cpm", "log2", "top-variance:500"]``, or one string with commas between the steps.
+        ``cureda list`` shows them all, and `propose` suggests some.
+
+    Returns
+    -------
+    Table
+        Of shape (m, n), less what was dropped. Its `steps` lists what was applied, and its `notes` say
+        what was dropped, filled or left at zero.
+
+    Examples
+    --------
     >>> prepare([[0, 3], [1, 7]], ["log2", "center-rows"]).values
     array([[-1.,  1.],
            [-1.,  1.]])
     """
-    prepared, wanted = as_table(table), parse_steps(steps)
-    if wanted and 0 in prepared.shape:
-        raise InputError(
-            f"The table is empty ({prepared.shape[0]} × {prepared.shape[1]}), so there is nothing to "
-            "prepare. Check how the file was read."
-        )
-    for done, text in enumerate(wanted):
-        progress.report(f"Preparing: {text}", done, len(wanted))
-        name, _, argument = text.partition(":")
-        try:
-            # Each step checks its own sums, and explains an overflow better than NumPy's warning does.
-            with np.errstate(over="ignore", invalid="ignore"):
-                changed = STEPS[name].apply(prepared, *([int(argument)] if argument else []))
-        except InputError as error:
-            raise InputError(f"Cannot apply {text}. {error}") from error
-        prepared = replace(changed, steps=(*prepared.steps, text))
-    return prepared
+    return _applied(Stage(as_table(table)), steps).table
+
+
+def prepare_fold(table: Any, steps: str | Iterable[str], training: Indices) -> Fold:
+    """Prepare every sample, with statistics from the `training` samples alone.
+
+    >>> prepare_fold([[1, 3, 100]], ["center-rows"], np.array([0, 1])).table.values
+    array([[-1.,  1., 98.]])
+    """
+    table, places = as_table(table), np.asarray(training)
+    count = table.matrix.size_of(table.sample_axis)
+    if places.size == 0 or places.dtype.kind not in "iu" or places.min() < 0 or places.max() >= count:
+        raise InputError(f"The training samples must be one or more indices from 0 to {count - 1:,}.")
+    is_training = np.zeros(count, dtype=np.bool_)
+    is_training[places] = True
+    stage = _applied(Stage(table, None if is_training.all() else is_training), steps)
+    return Fold(stage.table, stage.origins(stage.table.feature_axis), stage.origins(stage.table.sample_axis))

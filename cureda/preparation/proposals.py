@@ -1,15 +1,18 @@
 """Suggest how to prepare a table, with a reason for each step."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.matrix import Floats
 from cureda.matrix.base import BLOCK_ENTRIES
-from cureda.preparation.domain import counted, flag_negative
+from cureda.preparation.domain import flag_negative
 from cureda.preparation.missing import count_missing
-from cureda.preparation.pipeline import parse_steps, prepare
+from cureda.preparation.pipeline import prepare
+from cureda.preparation.spelling import parse_steps
 from cureda.preparation.steps import STEPS
 from cureda.table import Table, as_table
 
@@ -137,7 +140,7 @@ def propose(table: Any) -> list[Proposal]:
     if 0 in table.shape:
         return []
     filling = []
-    if missing := count_missing(table).sum():
+    if missing := int(count_missing(table).sum()):
         reason = (
             f"The table has {counted(missing, 'missing or infinite value')}, and CUR needs a complete table."
         )
@@ -149,3 +152,23 @@ def propose(table: Any) -> list[Proposal]:
     if {"impute", "drop-missing"}.intersection(steps):
         filling = []
     return filling + [Proposal(step, _reason_for(step, table)) for step in steps]
+
+
+def presets(table: Any, proposed: Iterable[str] | None = None) -> dict[str, tuple[str, ...]]:
+    """Whole preparations by title: the proposed one, the papers' own where they apply, and none.
+
+    Pass the `proposed` steps if they are known already. Two titles may have the same steps.
+    """
+    table = as_table(table)
+    steps = tuple(proposal.step for proposal in propose(table)) if proposed is None else tuple(proposed)
+    found = {"Proposed": steps}
+    filling = ("impute",) if {"impute", "missing-as-zero"}.intersection(steps) else ()
+    if table.about.kind == "text":
+        found["Long terms, unit length (the papers)"] = (
+            *filling,
+            "min-label-length:5",
+            f"unit-{table.sample_axis}",
+        )
+    elif table.about.kind == "genomics":
+        found["Centre only (Sorensen and Embree)"] = (*filling, f"center-{table.feature_axis}")
+    return found | {"None": ()}

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from cureda.preparation import filtering, missing, scaling, weighting
-from cureda.table import Table
+from cureda.preparation import filtering, missing, orientation, scaling, subsets, weighting
+from cureda.preparation.options import StepOption, as_field
+from cureda.preparation.stage import Stage
 
 
 @dataclass(frozen=True)
@@ -14,14 +15,78 @@ class Step:
     title: str
     summary: str
     """One plain sentence on what the step does."""
-    apply: Callable[..., Table]
-    """Takes the table, and the whole number N too if the step has a `default`."""
-    default: int | None = None
-    """The N of `name:N` when none is given, or None for a step that takes no number."""
+    apply: Callable[..., Stage]
+    """Takes a `Stage`, and then the value of each option."""
+    options: tuple[StepOption, ...] = ()
+    sample_values: str = ""
+    """For an error message, where the options have no defaults to show."""
+    is_offered: bool = True
+    """Whether the app lists it."""
 
+    @property
+    def default(self) -> int | float | str | None:
+        """The value of the first option when none is given."""
+        return self.options[0].default if self.options else None
+
+    @property
+    def usage(self) -> str:
+        """As in `min-count:COUNT:SAMPLES`."""
+        return ":".join([self.name, *(option.name.upper() for option in self.options)])
+
+    @property
+    def example(self) -> str:
+        defaults = (as_field(option.default) for option in self.options)
+        return f"{self.name}:{self.sample_values or ':'.join(defaults)}"
+
+
+_ANNOTATION = StepOption("annotation", "Annotation", "annotation")
+_ANNOTATION_VALUES = (_ANNOTATION, StepOption("values", "Values", "values"))
 
 _STEPS = (
-    Step("transpose", "Transpose", "Swap rows and columns, with their labels.", Table.transposed),
+    Step("transpose", "Transpose", "Swap rows and columns, with their labels.", orientation.transpose),
+    Step(
+        "swap-roles",
+        "Swap features and samples",
+        "Treat the features as samples and the samples as features, without moving any value.",
+        orientation.swap_roles,
+        is_offered=False,
+    ),
+    Step(
+        "keep-samples",
+        "Keep some samples",
+        "Keep only the samples that have one of the chosen values of an annotation.",
+        subsets.keep_samples,
+        _ANNOTATION_VALUES,
+        "tissue:liver:lung",
+    ),
+    Step(
+        "drop-samples",
+        "Drop some samples",
+        "Drop the samples that have one of the chosen values of an annotation.",
+        subsets.drop_samples,
+        _ANNOTATION_VALUES,
+        "quality:poor",
+    ),
+    Step(
+        "min-features",
+        "Drop nearly empty samples",
+        "Keep the samples in which at least N features were detected.",
+        filtering.min_features,
+        (StepOption("n", "Fewest features", "count", 200),),
+    ),
+    Step(
+        "min-samples",
+        "Drop rare features",
+        "Keep the features that were detected in at least N samples.",
+        filtering.min_samples,
+        (StepOption("n", "Fewest samples", "count", 3),),
+    ),
+    Step(
+        "missing-as-zero",
+        "Missing means undetected",
+        "Set each missing or infinite value to zero.",
+        missing.missing_as_zero,
+    ),
     Step(
         "drop-missing",
         "Drop incomplete features",
@@ -39,7 +104,7 @@ _STEPS = (
         "Drop short terms",
         "Keep the features whose label has at least N characters.",
         filtering.min_label_length,
-        default=5,
+        (StepOption("n", "Fewest characters", "count", 5),),
     ),
     Step(
         "clip-negative",
@@ -48,16 +113,34 @@ _STEPS = (
         weighting.clip_negative,
     ),
     Step(
+        "min-count",
+        "Drop low counts",
+        "Keep the features that reach a count in enough samples, allowing for each sample's depth.",
+        filtering.min_count,
+        (
+            StepOption("count", "Count to reach", "number", 10.0),
+            StepOption("samples", "In how many samples", "count", 3),
+        ),
+    ),
+    Step(
         "cpm",
         "Counts per million",
         "Scale each sample to sum to a million, which removes differences in sequencing depth.",
-        weighting.cpm,
+        partial(weighting.equal_depth, total=1e6),
+    ),
+    Step(
+        "equal-depth",
+        "Equal depth",
+        "Scale each sample to the same total, which removes differences in sequencing depth.",
+        weighting.equal_depth,
+        (StepOption("total", "Total", "number", 10_000.0, words=("median",)),),
     ),
     Step(
         "log2",
         "Logarithm",
-        "Replace x by log₂(x + 1), so that a few large values do not dominate.",
+        "Replace x by log₂(1 + x / offset), so that a few large values do not dominate.",
         weighting.log2,
+        (StepOption("offset", "Offset", "number", 1.0, is_implied=True),),
     ),
     Step(
         "tfidf",
@@ -76,7 +159,7 @@ _STEPS = (
         "Keep the most variable",
         "Keep the N features that vary most across the samples.",
         filtering.top_variance,
-        default=2000,
+        (StepOption("n", "Features to keep", "count", 2000),),
     ),
     Step("center-rows", "Centre rows", "Subtract each row's mean.", partial(scaling.center, per="rows")),
     Step(

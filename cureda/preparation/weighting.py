@@ -1,15 +1,16 @@
 """Steps that put counts and intensities on a scale fit for comparison."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from cureda._support.wording import counted
 from cureda.matrix import Axis, Floats
-from cureda.preparation.domain import counted, flag_negative, named, refuse_magnitudes, refuse_negatives
+from cureda.preparation.domain import flag_negative, named, refuse_magnitudes, refuse_negatives
 from cureda.preparation.moments import reciprocal
 from cureda.preparation.scaling import unit_norm
+from cureda.preparation.stage import Stage
 from cureda.table import Table
 
 _NO_WEIGHT = 1e-13
@@ -19,6 +20,10 @@ _NO_WEIGHT = 1e-13
 def _log2_plus_one(values: Floats) -> Floats:
     shifted = values + 1.0
     return np.log2(shifted, out=shifted)
+
+
+def _log2_with_offset(offset: float, values: Floats) -> Floats:
+    return _log2_plus_one(values / offset)
 
 
 def _clipped(values: Floats) -> Floats:
@@ -33,7 +38,7 @@ def _nan_unless_count(function: Callable[[Floats], Floats], values: Floats) -> F
     return np.where((values >= 0) & (values < np.inf), function(values), np.nan)
 
 
-def _checked_sums(table: Table, per: Axis, function: Callable[[Floats], Floats] = np.asarray) -> Floats:
+def checked_sums(table: Table, per: Axis, function: Callable[[Floats], Floats] = np.asarray) -> Floats:
     """Sums of a function of the entries. The same pass shows whether all are finite and nonnegative."""
     sums = table.matrix.map_entries(partial(_nan_unless_count, function)).sums(per)
     if not np.isfinite(sums).all() or not np.isfinite(1e6 * reciprocal(sums)).all():
@@ -42,41 +47,51 @@ def _checked_sums(table: Table, per: Axis, function: Callable[[Floats], Floats] 
     return sums
 
 
-def log2(table: Table) -> Table:
-    refuse_negatives(table)
-    return replace(table, values=table.matrix.map_entries(_log2_plus_one))
+def log2(stage: Stage, offset: float) -> Stage:
+    """log₂(x + offset) less the constant log₂(offset), so that a zero stays a zero."""
+    refuse_negatives(stage.table)
+    function = _log2_plus_one if offset == 1 else partial(_log2_with_offset, offset)
+    return stage.with_values(stage.table.matrix.map_entries(function))
 
 
-def clip_negative(table: Table) -> Table:
-    count = table.matrix.map_entries(flag_negative).sums("cols").sum()
+def clip_negative(stage: Stage) -> Stage:
+    matrix = stage.table.matrix
+    count = int(matrix.map_entries(flag_negative).sums("cols").sum())
     if count == 0:
-        return table
-    clipped = replace(table, values=table.matrix.map_entries(_clipped))
-    return clipped.with_notes(f"Set {counted(count, 'negative value')} to zero.")
+        return stage
+    clipped = stage.with_values(matrix.map_entries(_clipped))
+    return clipped.noting(f"Set {counted(count, 'negative value')} to zero.")
 
 
-def cpm(table: Table) -> Table:
-    samples = table.sample_axis
-    totals = _checked_sums(table, samples)
-    scaled = replace(table, values=table.matrix.scale(samples, 1e6 * reciprocal(totals)))
+def equal_depth(stage: Stage, total: float | str) -> Stage:
+    """scanpy's `normalize_total`. `total` is a number or "median"."""
+    table, samples = stage.table, stage.table.sample_axis
+    totals = checked_sums(table, samples)
+    if isinstance(total, str):
+        known = totals if stage.is_training is None else totals[stage.is_training]
+        total = float(np.median(known[known > 0])) if known.any() else 1.0
+        stage = stage.noting(f"Scaled each {table.noun(samples, 1)} to the median total, {total:,.6g}.")
+    scaled = stage.with_values(table.matrix.scale(samples, total * reciprocal(totals)))
     if totals.all():
         return scaled
-    return scaled.with_notes(f"{named(table, samples, totals == 0)} had no counts and stayed at zero.")
+    return scaled.noting(f"{named(table, samples, totals == 0)} had no counts and stayed at zero.")
 
 
-def tfidf(table: Table) -> Table:
+def tfidf(stage: Stage) -> Stage:
     """Count × (1 + ln((1 + n) / (1 + df))), then unit-norm documents: scikit-learn's `TfidfTransformer`."""
+    table = stage.training
     documents = table.matrix.size_of(table.sample_axis)
-    holding = _checked_sums(table, table.feature_axis, np.sign)
+    holding = checked_sums(table, table.feature_axis, np.sign)
     weights = 1 + np.log((1 + documents) / (1 + holding))
-    weighted = replace(table, values=table.matrix.scale(table.feature_axis, weights))
+    weighted = stage.with_values(stage.table.matrix.scale(table.feature_axis, weights))
     return unit_norm(weighted, table.sample_axis)
 
 
-def log_entropy(table: Table) -> Table:
+def log_entropy(stage: Stage) -> Stage:
     """log₂(1 + count) × (1 + Σ p ln p / ln n), where p is each document's share of the term's total."""
+    table = stage.training
     terms, documents = table.feature_axis, table.matrix.size_of(table.sample_axis)
-    totals = _checked_sums(table, terms)
+    totals = checked_sums(table, terms)
     weights = np.ones_like(totals)
     if documents > 1:
         # Σ p ln p = (Σ x ln x − total · ln total) / total.
@@ -86,10 +101,10 @@ def log_entropy(table: Table) -> Table:
         weights += spread / np.log(documents)
     even = weights < _NO_WEIGHT
     weights[even] = 0.0
-    weighted = replace(table, values=table.matrix.map_entries(_log2_plus_one).scale(terms, weights))
+    weighted = stage.with_values(stage.table.matrix.map_entries(_log2_plus_one).scale(terms, weights))
     if not even.any():
         return weighted
-    return weighted.with_notes(
+    return weighted.noting(
         f"{named(table, terms, even)} got weight zero for being spread evenly over the "
         f"{table.noun(table.sample_axis)}."
     )

@@ -33,7 +33,7 @@ def test_a_data_frame_keeps_its_labels():
     ("steps", "message"),
     [
         (["centre-rows"], "Did you mean center-rows"),
-        (["log2:3"], "takes no number"),
+        (["cpm:3"], "takes no number"),
         (["top-variance:0"], "whole number above 0"),
         (["top-variance:1.5"], "as in top-variance:2000"),
         (["min-label-length:"], "whole number above 0"),
@@ -69,7 +69,7 @@ class PicklingSource(MemorySource):
         return super().run(pickle.loads(pickle.dumps(list(jobs))))
 
 
-@pytest.mark.parametrize("name", STEPS)
+@pytest.mark.parametrize("name", [name for name in STEPS if f"`{name}" in MANUAL])
 def test_each_step_can_travel_and_makes_at_most_the_documented_passes(name):
     values = np.random.default_rng(0).uniform(5, 6, (2001, 4))
     values[3, 1] = np.nan if name in ("impute", "drop-missing") else -1 if name == "clip-negative" else 5
