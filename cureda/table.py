@@ -11,6 +11,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from cureda._support.html import card
+from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.matrix import Axis, Indices, Matrix, as_matrix, other_axis
 
@@ -72,10 +74,33 @@ class About:
 class Table:
     """A labelled table of numbers, oriented as in its file. NaN marks a missing value.
 
-    `values` is a 2-D array or a SciPy sparse array. After centring a sparse table, and for a table
-    that is read in blocks, it is an operator with `shape`, `T`, `@` and `toarray()`.
-    `row_meta` and `col_meta` hold annotations, aligned by position.
+    Parameters
+    ----------
+    values : array-like or sparse array of shape (m, n)
+        After centring a sparse table, and for a table that is read in blocks, it is an operator with
+        `shape`, `T`, `@` and `toarray()`.
+    row_labels, col_labels : sequence of str, of lengths m and n, optional
+        Duplicates are kept. By default they are "0", "1", ….
+    row_meta, col_meta : DataFrame, of m and of n rows, optional
+        Annotations, aligned by position.
+    notes : list of str, optional
+        Sentences on what was guessed, set aside or looks wrong.
+    feature_axis : {"rows", "cols"}, default="rows"
+        Which axis holds the genes or terms.
+    steps : tuple of str, optional
+        The preparation applied so far.
+    texts : sequence of str, optional
+        For a table made from raw text, each document's text.
+    about : About, optional
+        Its name, description, citation, licence, recommended steps, and group and label columns.
 
+    Attributes
+    ----------
+    shape : tuple of int
+        (m, n).
+
+    Examples
+    --------
     >>> Table([[1, 2], [3, 4]], ["TP53", "MYC"], ["s1", "s2"]).shape
     (2, 2)
     """
@@ -88,9 +113,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     feature_axis: Axis = field(default="rows", kw_only=True)
     steps: tuple[str, ...] = field(default=(), kw_only=True)
-    """The preparation applied so far."""
     texts: Sequence[str] | None = field(default=None, kw_only=True)
-    """For a table made from raw text, each document's text."""
     about: About = field(default=About(), kw_only=True)
 
     def __post_init__(self) -> None:
@@ -126,6 +149,8 @@ class Table:
         word = self.about.feature_noun if axis == self.feature_axis else self.about.sample_noun
         if count == 1:
             return word
+        if word == "taxon":
+            return "taxa"
         return word + ("es" if word.endswith(("s", "x", "ch", "sh")) else "s")
 
     def with_notes(self, *notes: str) -> Table:
@@ -156,6 +181,21 @@ class Table:
 
     def __repr__(self) -> str:
         return f"<Table {self.about.name!r}: {size_in_words(self)}>"
+
+    def _repr_html_(self) -> str:
+        facts = [self.about.description] * bool(self.about.description)
+        for axis in ("rows", "cols"):
+            if names := list(map(str, self.meta(axis).columns)):
+                facts.append(f"Annotations of the {self.noun(axis)}: {listed(names)}.")
+        facts += [f"Prepared by {', '.join(self.steps)}."] * bool(self.steps)
+        title = f"{self.about.name}: {size_in_words(self)}"
+        return card(title, [*facts, *self.notes], {"The top left corner": corner(self, 5, 8)})
+
+
+def corner(table: Table, most_rows: int, most_cols: int) -> pd.DataFrame:
+    rows, cols = (np.arange(min(pair)) for pair in zip(table.shape, (most_rows, most_cols), strict=True))
+    values = table.matrix.take("rows", rows).cols(cols)
+    return pd.DataFrame(values, table.row_labels[: len(rows)], table.col_labels[: len(cols)])
 
 
 def counted_items(table: Table, axis: Axis, count: int) -> str:
@@ -206,7 +246,9 @@ def _from_anndata(data: Any) -> Table:
     if hasattr(values, "to_memory"):
         values = values.to_memory()
     about = About(kind="genomics", feature_noun="gene", sample_noun="cell")
-    return Table(values, data.obs_names, data.var_names, data.obs, data.var, feature_axis="cols", about=about)
+    # `adata.raw` has genes of its own, but no `obs`: its cells' annotations are its parent's.
+    cells = getattr(getattr(data, "_adata", data), "obs", pd.DataFrame())
+    return Table(values, data.obs_names, data.var_names, cells, data.var, feature_axis="cols", about=about)
 
 
 def as_table(data: Any) -> Table:

@@ -17,7 +17,7 @@ LAYERS = [
     {"_support"},
     {"matrix"},
     {"table"},
-    {"genes"},
+    {"genes", "language"},
     {"io", "datasets"},
     {"preparation"},
     {"linalg"},

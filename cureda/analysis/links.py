@@ -1,5 +1,6 @@
 """A recipe for bundled data as the parameters of a URL."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -17,10 +18,12 @@ def to_query(recipe: Recipe, defaults: Recipe) -> dict[str, list[str]]:
     """The settings that differ from `defaults`."""
     query = {}
     for name, value in recipe.settings().items():
-        if value == getattr(defaults, name):
+        if getattr(recipe, name) == getattr(defaults, name):
             continue
         if isinstance(value, tuple):
             query[name] = [",".join(value)] if name in _JOINED else list(value)
+        elif isinstance(value, dict):
+            query[name] = [json.dumps(value, ensure_ascii=False, separators=(",", ":"))]
         elif value is not None:
             query[name] = [str(value).lower() if isinstance(value, bool) else str(value)]
     return query
@@ -29,7 +32,8 @@ def to_query(recipe: Recipe, defaults: Recipe) -> dict[str, list[str]]:
 def from_query(query: Query, defaults: Recipe) -> tuple[Recipe, list[str]]:
     """Apply the parameters that are settings. Those that are wrong are skipped, and their faults listed."""
     recipe, faults = defaults, []
-    for name, texts in query.items():
+    # The list must be there before it can be put in focus.
+    for name, texts in sorted(query.items(), key=lambda item: item[0] == "method"):
         if name in SETTINGS and texts:
             try:
                 recipe = replace(recipe, **{name: _parse(name, texts)})
@@ -45,6 +49,6 @@ def _parse(name: str, texts: Sequence[str]) -> Any:
     if kind is bool:
         return {"true": True, "false": False}.get(text, text)
     try:
-        return kind(text)
-    except ValueError:
+        return json.loads(text) if kind is dict else kind(text)
+    except (ValueError, RecursionError):
         return text  # The recipe says what is wrong with it.

@@ -5,18 +5,32 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
+from cureda.analysis.settings import Setting, setting
 from cureda.errors import InputError
 from cureda.io import ReadOptions
+from cureda.io.options import from_format_1
 from cureda.linalg import parse_engine
 from cureda.methods import parse_method
 from cureda.preparation import parse_steps
 from cureda.version import __version__
 
-FORMAT = 1
+FORMAT = 2
 DEFAULT_METHODS = ("deim", "leverage:2", "leverage:10", "greedy")
-ROLES = ("table", "samples", "features")
+OWN_LIST = "own-list"
+"""Stands in for a method's name, where the features are the user's own."""
+ROLES = ("table", "samples", "features", "gene_sets")
+
+_SHOWING = ("app", "report")
+_ONE_METHOD = (*_SHOWING, "select")
+_DECOMPOSING = (*_ONE_METHOD, "compare")
+_ALL = (*_DECOMPOSING, "validate")
+
+_tied = partial(setting, is_tied_to_data=True)
+_items = partial(_tied, (), tuple, metavar="A,B")
+_look = partial(setting, moves_picks=False)
 
 
 @dataclass(frozen=True)
@@ -26,47 +40,6 @@ class Input:
     role: str
     name: str
     sha256: str
-
-
-@dataclass(frozen=True)
-class Rule:
-    """What a setting may be. None is allowed wherever it is the default."""
-
-    kind: type
-    choices: tuple[Any, ...] = ()
-    least: int = 1
-    most: int = 1_000_000
-
-    def check(self, name: str, value: Any) -> Any:
-        if self.kind is tuple:
-            if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
-                return tuple(value)
-            wanted = "a list of texts"
-        elif self.choices:
-            if type(value) is self.kind and value in self.choices:
-                return value
-            wanted = "one of " + ", ".join(map(str, self.choices))
-        elif self.kind is int:
-            if (
-                hasattr(value, "__index__")
-                and not isinstance(value, bool)
-                and self.least <= value <= self.most
-            ):
-                return int(value)
-            wanted = f"a whole number from {self.least} to {self.most:,}"
-        elif self.kind is float:
-            if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
-                return float(value)
-            wanted = "a finite number"
-        else:
-            if isinstance(value, self.kind):
-                return value
-            wanted = "true or false" if self.kind is bool else "text"
-        raise InputError(f"The setting {name} must be {wanted}, not {value!r:.80}.")
-
-
-def _setting(default: Any, kind: type, *choices: Any, **limits: int) -> Any:
-    return field(default=default, metadata={"rule": Rule(kind, choices, **limits)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,51 +54,118 @@ class Recipe:
     """A bundled dataset's name or a GEO accession. None for files."""
     inputs: tuple[Input, ...] = ()
     reading: ReadOptions = field(default_factory=ReadOptions)
+    """The reading options that were set by hand."""
+    guessed: ReadOptions = field(default_factory=ReadOptions)
+    """The others that were in force. They hold only for the very files of `inputs`."""
 
-    prepare: tuple[str, ...] = _setting((), tuple)
-    k: int = _setting(10, int)
-    k_max: int = _setting(30, int)
-    methods: tuple[str, ...] = _setting(DEFAULT_METHODS, tuple)
-    method: str = _setting("deim", str)
-    svd: str = _setting("auto", str)
-    seed: int = _setting(0, int, least=0, most=2**32 - 1)
-    middle: str = _setting("orthogonal", str, "orthogonal", "interpolatory")
-    sides: str = _setting("both", str, "both", "rows", "cols")
-    n_rows: int | None = _setting(None, int)
-    n_cols: int | None = _setting(None, int)
-    trials: int = _setting(9, int, most=1000)
-    best_of: int = _setting(1, int, most=1000)
-    pin: tuple[str, ...] = _setting((), tuple)
-    exclude: tuple[str, ...] = _setting((), tuple)
-    pin_samples: tuple[str, ...] = _setting((), tuple)
-    exclude_samples: tuple[str, ...] = _setting((), tuple)
+    prepare: tuple[str, ...] = _items(help="steps to apply in order, or recommended, or none", commands=_ALL)
+    k: int = setting(10, int, help="the number of picks", commands=_ALL)
+    k_max: int = setting(30, int, help="where the curves end (30)", commands=_SHOWING)
+    methods: tuple[str, ...] = _look(
+        DEFAULT_METHODS,
+        tuple,
+        help="the methods to compare, such as deim,leverage:2",
+        commands=(*_SHOWING, "compare", "validate"),
+        metavar="A,B",
+    )
+    method: str = setting(
+        "deim", str, help="the method whose picks are shown (deim)", commands=_ONE_METHOD, metavar="M"
+    )
+    svd: str = setting(
+        "auto", str, help="the SVD engine, such as randomized (auto)", commands=_ALL, metavar="ENGINE"
+    )
+    vectors: int | None = _tied(None, int, most=10**7)
+    """How many singular vectors to compute at first, which an approximate SVD's picks depend on."""
+    seed: int = setting(0, int, least=0, most=2**32 - 1, help="the seed of all randomness (0)", commands=_ALL)
+    middle: str = setting(
+        "orthogonal", str, "orthogonal", "interpolatory", help="the middle factor U", commands=_DECOMPOSING
+    )
+    sides: str = _tied(
+        "both", str, "both", "rows", "cols", help="pick from one axis only", commands=_DECOMPOSING
+    )
+    n_rows: int | None = _tied(None, int, help="pick this many rows instead of k", commands=_ONE_METHOD)
+    n_cols: int | None = _tied(None, int, help="pick this many columns instead of k", commands=_ONE_METHOD)
+    trials: int = _look(
+        9, int, most=1000, help="draws behind a random method's curve (9)", commands=(*_SHOWING, "compare")
+    )
+    best_of: int = setting(
+        1, int, most=1000, help="keep the best of N draws of a random method", commands=_ONE_METHOD
+    )
+    pin: tuple[str, ...] = _items(help="features that must be picked", commands=_ALL)
+    exclude: tuple[str, ...] = _items(help="features that must not be; * stands for any text", commands=_ALL)
+    pin_samples: tuple[str, ...] = _items(help="samples that must be picked", commands=_DECOMPOSING)
+    exclude_samples: tuple[str, ...] = _items(help="samples that must not be", commands=_DECOMPOSING)
+    own_list: tuple[str, ...] = _items(
+        help="features to score beside the methods, or a file of them", commands=(*_SHOWING, "validate")
+    )
 
-    resamples: int = _setting(0, int, least=0, most=1000)
-    held_out: bool = _setting(False, bool)
+    trust: bool | None = _tied(
+        None,
+        bool,
+        help="cross-validate the methods; by default, unless the table is large",
+        commands=_SHOWING,
+        moves_picks=False,
+    )
+    folds: int = _look(
+        5, int, least=2, most=100, help="folds of the cross-validation (5)", commands=(*_SHOWING, "validate")
+    )
+    resamples: int = _tied(
+        0,
+        int,
+        least=0,
+        most=1000,
+        help="pick again from N random subsets of the samples",
+        commands=_SHOWING,
+        moves_picks=False,
+    )
+    held_out: bool = _tied(
+        False, bool, help="test DEIM interpolation on unseen samples", commands=_SHOWING, moves_picks=False
+    )
 
-    label: str | None = _setting(None, str)
+    label: str | None = _tied(
+        None,
+        str,
+        help="the feature annotation to show, such as a gene symbol",
+        commands=_SHOWING,
+        metavar="COLUMN",
+        moves_picks=False,
+    )
     """None takes the table's own choice, and "" takes none. Likewise `group`."""
-    group: str | None = _setting(None, str)
-    threshold: float | None = _setting(None, float)
-    norm: str = _setting("spectral", str, "spectral", "frobenius")
-    ratio: bool = _setting(False, bool)
-    bound: bool = _setting(False, bool)
-    leverage: str = _setting("2", str, "2", "10", "all")
-    dimensions: int = _setting(2, int, 2, 3)
-    ordering: str = _setting("group", str, "group", "cluster", "file")
-    z_scores: bool = _setting(True, bool)
+    group: str | None = _tied(
+        None, str, help="the sample annotation that defines the groups", commands=_ALL, metavar="COLUMN"
+    )
+    groups: tuple[tuple[str, str], ...] = _tied((), dict)
+    """Each sample's group, where that was typed or inferred from names."""
+    threshold: float | None = _tied(
+        None,
+        float,
+        help="count the samples above this value, by group",
+        commands=_SHOWING,
+        metavar="X",
+        moves_picks=False,
+    )
+    norm: str = _look("spectral", str, "spectral", "frobenius")
+    ratio: bool = _look(False, bool)
+    bound: bool = _look(False, bool)
+    leverage: str = _look("2", str, "2", "10", "all")
+    dimensions: int = _look(2, int, 2, 3)
+    ordering: str = _look("group", str, "group", "cluster", "file")
+    z_scores: bool = _look(True, bool)
 
     def __post_init__(self) -> None:
-        for name, rule in SETTINGS.items():
+        for name, declared in SETTINGS.items():
             value = getattr(self, name)
             if value is not None or getattr(Recipe, name) is not None:
-                object.__setattr__(self, name, rule.check(name, value))
+                object.__setattr__(self, name, declared.check(name, value))
         object.__setattr__(self, "prepare", parse_steps(self.prepare))
         if not self.methods:
             raise InputError("No method is chosen. Choose at least one, such as deim.")
         methods = tuple(dict.fromkeys(str(parse_method(method)) for method in self.methods))
         object.__setattr__(self, "methods", methods)
-        object.__setattr__(self, "method", str(parse_method(self.method)))
+        if self.method != OWN_LIST:
+            object.__setattr__(self, "method", str(parse_method(self.method)))
+        elif not self.own_list:
+            object.__setattr__(self, "method", methods[0])
         object.__setattr__(self, "svd", str(parse_engine(self.svd)))
 
     @property
@@ -135,8 +175,16 @@ class Recipe:
     def unconstrained(self) -> Recipe:
         return replace(self, pin=(), exclude=(), pin_samples=(), exclude_samples=())
 
+    def with_settings(self, **given: Any) -> Recipe:
+        """If the new methods lack the one in focus, and no other is named, the first takes its place."""
+        recipe = replace(self, **given)
+        if "methods" in given and "method" not in given and recipe.method not in (*recipe.methods, OWN_LIST):
+            return replace(recipe, method=recipe.methods[0])
+        return recipe
+
     def settings(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in SETTINGS}
+        values = {name: getattr(self, name) for name in SETTINGS}
+        return {name: dict(value) if SETTINGS[name].kind is dict else value for name, value in values.items()}
 
     def to_json(self) -> str:
         document = {
@@ -144,7 +192,8 @@ class Recipe:
             "cureda": __version__,
             "source": self.source,
             "inputs": [asdict(item) for item in self.inputs],
-            "reading": self.reading.to_dict(),
+            "reading": self.guessed.to_dict() | self.reading.to_dict(),
+            "guessed": list(self.guessed.to_dict()),
             "settings": self.settings(),
         }
         return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
@@ -157,10 +206,10 @@ class Recipe:
             raise InputError(f"This is not a recipe, as it is not valid JSON ({error}).") from error
         if not isinstance(document, dict) or "format" not in document:
             raise InputError("This is not a recipe: it has no format number. Use recipe.json from a bundle.")
-        if document["format"] != FORMAT:
+        if document["format"] not in (1, FORMAT):
             raise InputError(
                 f"This recipe is in format {document['format']!r:.20}, and cureda {__version__} reads "
-                f"format {FORMAT}. Upgrade cureda."
+                f"formats up to {FORMAT}. Upgrade cureda."
             )
         settings = _part(document, "settings", dict, {})
         if unknown := sorted(settings.keys() - SETTINGS.keys()):
@@ -168,15 +217,31 @@ class Recipe:
                 f"The recipe has a setting {unknown[0]!r:.60} that cureda {__version__} does not know. "
                 "Check its spelling, or upgrade cureda."
             )
-        return cls(
+        reading = dict(_part(document, "reading", dict, {}))
+        guessed = {
+            name: reading.pop(name) for name in list(reading) if name in _part(document, "guessed", list, [])
+        }
+        recipe = cls(
             source=_part(document, "source", str, None),
             inputs=tuple(map(_as_input, _part(document, "inputs", list, []))),
-            reading=ReadOptions.from_dict(_part(document, "reading", dict, {})),
+            reading=ReadOptions.from_dict(reading),
+            guessed=ReadOptions.from_dict(guessed),
             **settings,
         )
+        return _from_format_1(recipe) if document["format"] == 1 else recipe
 
 
-SETTINGS: Mapping[str, Rule] = {item.name: item.metadata["rule"] for item in fields(Recipe) if item.metadata}
+SETTINGS: Mapping[str, Setting] = {
+    item.name: item.metadata["setting"] for item in fields(Recipe) if item.metadata
+}
+
+
+def _from_format_1(recipe: Recipe) -> Recipe:
+    """Spell out what release 1.0 did without saying."""
+    reach = max(recipe.k, recipe.k_max)
+    wanted = [parse_method(method).vectors(reach) for method in (*recipe.methods, recipe.method)]
+    reading = ReadOptions.from_dict(from_format_1(recipe.reading.to_dict()))
+    return replace(recipe, reading=reading, vectors=max(reach + 1, *wanted))
 
 
 def _part(document: dict[str, Any], name: str, kind: type, default: Any) -> Any:

@@ -63,6 +63,7 @@ class Study:
     """
 
     def __init__(self, source: Source, recipe: Recipe, *, cap: bool = False) -> None:
+        self.annotated = source.annotated(recipe)
         reach = max(recipe.k, recipe.k_max)
         choices = [parse_method(method) for method in (*recipe.methods, recipe.method)]
         # As `compare` would for k = reach. Nothing here depends on k below that, so moving k costs no SVD.
@@ -74,9 +75,11 @@ class Study:
         }
 
         def prepared() -> Prepared:
-            return Prepared(Workspace(prepare(source.table, recipe.prepare), **self.svd_options))
+            return Prepared(Workspace(prepare(self.annotated.table, recipe.prepare), **self.svd_options))
 
-        self._prepared = source.prepared.get((recipe.prepare, *self.svd_options.values()), prepared)
+        self._prepared = source.prepared.get(
+            (recipe.prepare, recipe.groups, *self.svd_options.values()), prepared
+        )
         self.source = source
         self.workspace = self._prepared.workspace
         self.table = self.workspace.table
@@ -267,7 +270,7 @@ class Study:
 
     @cached_property
     def groups(self) -> Groups | None:
-        column = self.source.default_group if self.recipe.group is None else self.recipe.group
+        column = self.annotated.default_group if self.recipe.group is None else self.recipe.group
         return self.remember(("groups", column), lambda: find_groups(self.table, column)) if column else None
 
     @property

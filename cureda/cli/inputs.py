@@ -50,7 +50,9 @@ def _read(arguments: Namespace, saved: Recipe) -> Source:
     given = {name: value for name in OPTIONS if (value := getattr(arguments, f"read_{name}")) is not None}
     inherited = {} if data in DATASETS and data != saved.source else saved.reading.to_dict()
     try:
-        return Origin(data, ReadOptions(**inherited | given), arguments.samples, arguments.features).read()
+        return Source.read(
+            Origin(data, ReadOptions(**inherited | given), arguments.samples, arguments.features)
+        )
     except ChoiceNeeded as need:
         flag = "--" + need.option.replace("_", "-")
         raise InputError(f"{need.problem} Give {flag} with one of {listed(need.choices)}.") from need

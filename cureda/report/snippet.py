@@ -1,11 +1,10 @@
 """The Python lines that give the same result."""
 
-from pathlib import Path
 from typing import Any
 
 from cureda.analysis import Origin, Study
+from cureda.analysis.origin import sheet_name
 from cureda.analysis.study import is_random, is_slow
-from cureda.io import Upload
 from cureda.linalg.exact import SHORT_SIDE
 
 _DEFAULTS = {"svd": "auto", "seed": 0, "middle": "orthogonal", "sides": "both", "complete": False}
@@ -22,9 +21,9 @@ def _call(target: str, function: str, *arguments: str, **keywords: Any) -> str:
     return "\n".join([f"{target} = {function}(", *(f"    {part}," for part in parts), ")"])
 
 
-def _file_name(file: Path | Upload | None) -> str | None:
+def _file_name(file: Any) -> str | None:
     """Only the name, since a report travels and a path says too much about its author's computer."""
-    return None if file is None else file.name
+    return None if file is None else sheet_name(file)
 
 
 def _reading(origin: Origin) -> list[str]:

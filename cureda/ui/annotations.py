@@ -26,7 +26,7 @@ def sheet_uploader(visit: Visit, role: str, label: str, view: str) -> None:
 
 
 def group_choice(visit: Visit, view: str, **options: Any) -> None:
-    source, group = visit.source, visit.recipe.group
+    source, group = visit.source.annotated(visit.recipe), visit.recipe.group
     choices = {column: column for column in source.group_columns} | {"": "(no groups)"}
     shown = source.default_group or "" if group is None else group
     widgets.setting(

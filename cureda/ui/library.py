@@ -19,7 +19,7 @@ _opening: list[tuple[Source, Recipe]] = []
 def bundled(name: str) -> Source:
     with _locks[name]:
         if name not in _bundled:
-            _bundled[name] = Origin(name).read()
+            _bundled[name] = Source.read(Origin(name))
         return _bundled[name]
 
 
@@ -28,7 +28,7 @@ def is_plain_example(origin: Origin) -> bool:
 
 
 def read(origin: Origin) -> Source:
-    return bundled(origin.name) if is_plain_example(origin) else origin.read()
+    return bundled(origin.name) if is_plain_example(origin) else Source.read(origin)
 
 
 def default_recipe(source: Source) -> Recipe:

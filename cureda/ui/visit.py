@@ -216,7 +216,7 @@ def fit(recipe: Recipe, source: Source) -> tuple[Recipe, list[str]]:
     """Drop a label or group column that the table lacks, and say so."""
     usable = {
         "label": annotation_names(source.table, source.table.feature_axis),
-        "group": source.group_columns,
+        "group": source.annotated(recipe).group_columns,
     }
     lacking = [name for name, columns in usable.items() if getattr(recipe, name) not in (None, "", *columns)]
     faults = [

@@ -8,7 +8,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import numpy as np
 import pandas as pd
 
-from cureda.analysis import Origin, Recipe, Study
+from cureda.analysis import Origin, Recipe, Source, Study
 from cureda.io import Upload
 
 MARKUP_LABELS = ["=1+1", "<script>x()</script>", "![a](b.png) *c*"]
@@ -36,7 +36,9 @@ def sheet_csv():
 
 
 def own_source(seed=0):
-    return Origin((Upload("table.csv", table_csv(seed)),), samples=Upload("sheet.csv", sheet_csv())).read()
+    return Source.read(
+        Origin((Upload("table.csv", table_csv(seed)),), samples=Upload("sheet.csv", sheet_csv()))
+    )
 
 
 def own_analysis(**settings):
@@ -45,7 +47,7 @@ def own_analysis(**settings):
 
 def markup_analysis():
     sheet = Upload("<i>s</i>.csv", b"document,<u>kind</u>\n<b>d1</b>,=2+2\nd2,=2+2\nd3,<img src=x>\n")
-    return Study(Origin((Upload("<i>t</i>.csv", MARKUP_CSV),), samples=sheet).read(), Recipe(k=3))
+    return Study(Source.read(Origin((Upload("<i>t</i>.csv", MARKUP_CSV),), samples=sheet)), Recipe(k=3))
 
 
 @contextmanager

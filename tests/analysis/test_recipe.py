@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from cureda import InputError
-from cureda.analysis import Origin, Recipe, Study
+from cureda.analysis import Origin, Recipe, Source, Study
 from cureda.analysis.links import from_query, to_query
 from cureda.analysis.recipe import SETTINGS, Input
 from cureda.io import ReadOptions, Upload
@@ -16,7 +16,8 @@ UNUSUAL = Recipe(
     svd="randomized:iterations=1", seed=4, middle="interpolatory", sides="cols", n_rows=4, n_cols=5, trials=2,
     best_of=3, pin=("a,b", "é&="), exclude=("AFFX*",), pin_samples=("s",), exclude_samples=("t",),
     resamples=5, held_out=True, label="", group="kind", threshold=-0.25, norm="frobenius", ratio=True,
-    bound=True, leverage="all", dimensions=3, ordering="file", z_scores=False,
+    bound=True, leverage="all", dimensions=3, ordering="file", z_scores=False, vectors=9, own_list=("x", "y"),
+    trust=False, folds=3, groups={"a,=": "é", "b": ""},
 )  # fmt: skip
 
 
@@ -43,7 +44,7 @@ def test_a_bad_parameter_is_reported_and_the_rest_are_used():
 
 def test_a_recipe_of_format_1_still_gives_its_picks():
     recipe = Recipe.from_json((Path(__file__).parent / "recipe_format_1.json").read_bytes())
-    source = Origin(recipe.source).read()
+    source = Source.read(Origin(recipe.source))
     assert source.differences(recipe) == []
     result = Study(source, recipe).result()
     assert result.row_labels[:3] == ["Y00787_s_at", "X76223_s_at", "AFFX-HUMRGE/M10098_5_at"]
@@ -55,7 +56,7 @@ def test_a_recipe_of_format_1_still_gives_its_picks():
     [
         (b"\xff\x00", "not valid JSON"),
         ([1], "no format number"),
-        ({"format": 2}, "Upgrade cureda"),
+        ({"format": 3}, "Upgrade cureda"),
         ({"format": 1, "settings": {"kk": 1}}, "'kk'"),
         ({"format": 1, "settings": {"k": True}}, "k must be a whole number"),
         ({"format": 1, "settings": {"k": None}}, "k must be a whole number"),
@@ -76,7 +77,7 @@ def test_other_data_and_a_missing_sheet_are_warned_of_but_a_new_name_is_not():
     recipe = own_source().stamp(Recipe())
     assert own_source().differences(recipe) == []
     assert "data differs" in own_source(seed=1).differences(recipe)[0]
-    (warning,) = Origin((Upload("renamed.csv", table_csv()),)).read().differences(recipe)
+    (warning,) = Source.read(Origin((Upload("renamed.csv", table_csv()),))).differences(recipe)
     assert "sample sheet sheet.csv, which is not given" in warning
 
 
@@ -90,4 +91,4 @@ def test_text_never_names_a_file(tmp_path, monkeypatch):
     with serving(tmp_path / "empty") as address:
         monkeypatch.setenv("CUREDA_GEO_URL", address)
         with pytest.raises(InputError, match="GSE1"):
-            Origin("GSE1").read()
+            Source.read(Origin("GSE1"))

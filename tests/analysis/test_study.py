@@ -101,7 +101,7 @@ def test_twelve_top_leverage_genes_separate_the_soft_tissue_tumours(reference_da
         role: reference_data / f"soft_tissue_{name}.csv"
         for role, name in (("samples", "samples"), ("features", "genes"))
     }
-    source = Origin(reference_data / "soft_tissue.csv.gz", **sheets).read()
+    source = Source.read(Origin(reference_data / "soft_tissue.csv.gz", **sheets))
     study = Study(source, Recipe(k=12, method="leverage:2", dimensions=dimensions))
     assert study.projection().agreement.adjusted_rand == 1
     assert {"PRKCQ", "PRAME", "BCHE"} <= set(gene_symbols(study.table, study.picks("rows")))

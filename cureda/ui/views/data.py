@@ -96,7 +96,7 @@ def _annotations(visit: Visit) -> None:
     with samples:
         label = f"Sample sheet, with a row for each {table.noun(table.sample_axis, 1)}"
         annotations.sheet_uploader(visit, "samples", label, "data")
-        if visit.source.group_columns:
+        if visit.source.annotated(visit.recipe).group_columns:
             annotations.group_choice(visit, "data")
     with features:
         label = f"Annotation file, with a row for each {table.noun(table.feature_axis, 1)}"

@@ -13,7 +13,7 @@ from cureda.ui.visit import Visit
 def draw(visit: Visit, study: Study) -> None:
     with widgets.toolbar(horizontal_alignment="distribute"):
         widgets.method_in_focus(visit, "groups")
-        if visit.source.group_columns:
+        if study.annotated.group_columns:
             annotations.group_choice(
                 visit, "groups", label_visibility="collapsed", width=220, icon=":material/category:"
             )
@@ -23,7 +23,7 @@ def draw(visit: Visit, study: Study) -> None:
         return
     if sentence := findings.separation(study):
         text.lead(sentence)
-    elif not visit.source.group_columns:
+    elif not study.annotated.group_columns:
         _ask_for_groups(visit, study)
     _heat_map(visit, study)
     _projections(visit, study)

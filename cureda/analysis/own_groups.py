@@ -1,0 +1,65 @@
+"""Groups that come from no sheet: typed by the user, or inferred from the samples' names."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from cureda._support.wording import listed
+from cureda.interpret.grouping import default_group, group_columns
+from cureda.interpret.names import annotation_names
+from cureda.io.assembly import distinct_name
+from cureda.table import Table
+
+Pairs = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Annotated:
+    table: Table
+    group_columns: list[str]
+    default_group: str | None
+    own_column: str | None = None
+    """The annotation that was added, to hold `groups`."""
+    groups: Pairs = ()
+
+
+def sample_keys(labels: Sequence[str]) -> list[str]:
+    """The labels, with "#2" after the second of twins."""
+    seen: Counter[str] = Counter()
+    keys = []
+    for label in labels:
+        seen[label] += 1
+        keys.append(label if seen[label] == 1 else f"{label}#{seen[label]}")
+    return keys
+
+
+def as_pairs(table: Table, groups: Iterable[object]) -> Pairs:
+    """The recipe's form of one group for each sample. A missing or blank one means none."""
+    texts = ("" if pd.isna(group) else str(group).strip() for group in groups)
+    return tuple(zip(sample_keys(table.labels(table.sample_axis)), texts, strict=True))
+
+
+def _inferred(table: Table) -> Pairs:
+    return ()
+
+
+def annotated(table: Table, groups: Pairs) -> Annotated:
+    axis, usable = table.sample_axis, group_columns(table)
+    own = groups or (() if usable else _inferred(table))
+    if not own:
+        return Annotated(table, usable, default_group(table, usable))
+    given, column = dict(own), distinct_name("group", annotation_names(table, axis))
+    values = [given.get(key) or None for key in sample_keys(table.labels(axis))]
+    sizes = [f"{name} ({count})" for name, count in Counter(filter(None, values)).items()]
+    origin = (
+        "were set by hand" if own != _inferred(table) else f"were inferred from the {table.noun(axis)}' names"
+    )
+    meta = table.meta(axis).assign(**{column: pd.Series(values, dtype=object)})
+    table = replace(table, **{f"{axis[:3]}_meta": meta}, about=replace(table.about, group_column=column))
+    usable = group_columns(table)
+    note = f"The groups {origin}: {listed(sizes)}."
+    if column not in usable:
+        note = f"The groups that {origin} cannot be used: it takes two or more, and some must be shared."
+    return Annotated(table.with_notes(note), usable, default_group(table, usable), column, own)
