@@ -115,7 +115,7 @@ def catalogue(topic: str | None) -> str:
         "datasets": {name: ["Synthetic. " * a.synthetic + a.description] for name, a in DATASETS.items()},
         "methods": {name: _with_parameters(m.advice, m.parameters) for name, m in METHODS.items()},
         "engines": {name: _with_parameters(e.advice, e.parameters) for name, e in ENGINES.items()},
-        "steps": {name + ":N" * (s.default is not None): [s.summary] for name, s in STEPS.items()},
+        "steps": {step.usage: [step.summary] for step in STEPS.values()},
     }
     sections = []
     for title in [topic] if topic else LISTS:

@@ -7,7 +7,7 @@ from cureda._support.wording import joined
 from cureda.analysis import Study
 from cureda.analysis.study import is_random, method_label
 from cureda.methods import parse_method
-from cureda.report import findings
+from cureda.report.step_titles import explained_steps
 from cureda.table import size_in_words
 from cureda.version import __version__
 
@@ -61,7 +61,7 @@ def versions() -> str:
 
 def methods_paragraph(study: Study) -> str:
     recipe, table = study.recipe, study.table
-    steps = [title for title, _ in findings.preparation(study.source, recipe.prepare)]
+    steps = [title for title, _ in explained_steps(study.source, recipe.prepare)]
     prepared = f"was prepared in these steps: {'; '.join(steps)}" if steps else "was analysed as it is"
     if study.source.table.shape != table.shape:
         prepared += f". That left {size_in_words(table)}"

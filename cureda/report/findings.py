@@ -1,13 +1,10 @@
 """One plain sentence, computed from the result, for each thing that is shown."""
 
-import re
-
 import numpy as np
 
 from cureda._support.wording import capital, joined, number, percent, shortened
 from cureda.analysis import tables
 from cureda.analysis.recipe import Recipe
-from cureda.analysis.source import Source
 from cureda.analysis.study import Study, is_random, method_label
 from cureda.interpret.clustering import Agreement
 from cureda.interpret.correlation import strongest
@@ -15,8 +12,7 @@ from cureda.interpret.grouping import Groups, effect_size, highest_group
 from cureda.interpret.spectrum import suggest_k, variance_explained
 from cureda.interpret.stability import CLOSE_CORRELATION
 from cureda.matrix import Axis, Floats
-from cureda.preparation import STEPS
-from cureda.table import Table, counted_items
+from cureda.table import counted_items
 
 _TIE = 1.005
 _LARGE_EFFECT = 0.8
@@ -290,24 +286,3 @@ def feature(study: Study, index: int) -> str:
         f"how much it takes part in the {leverage.vectors} strongest patterns. "
         f"The pick most like it is {likeness}."
     )
-
-
-def preparation(source: Source, steps: tuple[str, ...]) -> list[tuple[str, str]]:
-    """Each step's title, and the reason for it if it was proposed, or else what it does."""
-    reasons = dict(source.proposals)
-    return [
-        (step_title(source.table, step, steps), reasons.get(step, STEPS[step.partition(":")[0]].summary))
-        for step in steps
-    ]
-
-
-def step_title(table: Table, step: str, among: tuple[str, ...] = ()) -> str:
-    """In the table's own words: "Centre probes"."""
-    name, _, amount = step.partition(":")
-    if "transpose" in among[: among.index(step) if step in among else None]:
-        rows, cols = table.noun("cols"), table.noun("rows")
-    else:
-        rows, cols = table.noun("rows"), table.noun("cols")
-    title = STEPS[name].title.replace("Unit ", "Unit-length ")
-    title = re.sub("rows$|columns$", lambda found: rows if found[0] == "rows" else cols, title)
-    return f"{title} ({amount})" if amount else title

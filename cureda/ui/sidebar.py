@@ -5,62 +5,17 @@ import streamlit as st
 from cureda.analysis import Study
 from cureda.analysis.study import method_label
 from cureda.methods import METHODS
-from cureda.preparation import STEPS
-from cureda.report import findings
 from cureda.report.figures.theme import method_colour
 from cureda.report.glossary import glossary
-from cureda.ui import text
+from cureda.ui import preparing, text
 from cureda.ui.visit import Visit
 from cureda.ui.widgets import mirror, setting
 
 _LEVERAGE_PRESETS = ("leverage:2", "leverage:10", "leverage:all")
 
 
-def _with_step_placed(steps: tuple[str, ...], names: list[str]) -> list[str]:
-    """The steps that are still named, in their order, with each new one where it makes sense."""
-    order = list(STEPS)
-    kept = [step for step in steps if step.partition(":")[0] in names]
-    for name in names:
-        if all(step.partition(":")[0] != name for step in kept):
-            later = (
-                i for i, step in enumerate(kept) if order.index(step.partition(":")[0]) > order.index(name)
-            )
-            kept.insert(next(later, len(kept)), name)
-    return kept
-
-
 def preparation(visit: Visit) -> None:
-    steps, source = visit.recipe.prepare, visit.source
-    reasons = [
-        f"**{text.escape(title)}**: {text.escape(why)}" for title, why in findings.preparation(source, steps)
-    ]
-    with st.container(gap="xsmall"):
-        mirror(
-            st.multiselect,
-            "Preparation",
-            "prepare",
-            list(dict.fromkeys(step.partition(":")[0] for step in steps)),
-            lambda names: visit.change(prepare=_with_step_placed(steps, names)),
-            options=list(STEPS),
-            format_func=lambda name: findings.step_title(
-                source.table, name, ("transpose",) * ("transpose" in steps)
-            ),
-            placeholder="None",
-            select_all=False,
-            help="\n\n".join([*reasons, "Steps apply in the order shown. The Data view says more."]),
-        )
-        for place, step in enumerate(steps):
-            name, _, amount = step.partition(":")
-            if amount:
-
-                def set_amount(value: int, place: int = place, name: str = name) -> None:
-                    visit.change(prepare=[*steps[:place], f"{name}:{value}", *steps[place + 1 :]])
-
-                label, help = f"{STEPS[name].title}: N", STEPS[name].summary
-                shown = min(int(amount), 10**9)
-                mirror(
-                    st.number_input, label, f"step_{place}", shown, set_amount, min_value=1, step=1, help=help
-                )
+    preparing.draw(visit)
 
 
 def _title(method: str) -> str:

@@ -160,7 +160,7 @@ def test_an_example_and_ones_own_data_each_keep_their_settings():
 
 def test_a_new_step_takes_its_place_and_a_bad_one_can_be_undone():
     visitor = Visitor().set("multiselect", "prepare", ["center-rows", "top-variance"])
-    assert visitor.set("number_input", "step_0", 100).visit.recipe.prepare == (
+    assert visitor.set("number_input", "step_0_n", 100).visit.recipe.prepare == (
         "top-variance:100",
         "center-rows",
     )

@@ -7,7 +7,7 @@ from cureda._support.wording import capital
 from cureda.analysis import Study, tables
 from cureda.core.picking import AXES
 from cureda.interpret.names import annotation_names
-from cureda.report import findings
+from cureda.report.step_titles import explained_steps
 from cureda.table import counted_items, size_in_words
 from cureda.ui import annotations, reading, text, widgets
 from cureda.ui.visit import Visit
@@ -68,7 +68,7 @@ def _preview(visit: Visit, study: Study | None) -> None:
 def _preparation(visit: Visit, study: Study | None) -> None:
     source, steps = visit.source, visit.recipe.prepare
     text.heading("Preparation")
-    applied = findings.preparation(source, steps)
+    applied = explained_steps(source, steps)
     lines = [
         f"{n}. **{text.escape(title)}.** {text.escape(why)}"
         for n, (title, why) in enumerate(applied, start=1)
@@ -78,7 +78,7 @@ def _preparation(visit: Visit, study: Study | None) -> None:
         st.info(text.bullets(notes))
     if steps != source.recommended_steps:
         unused = [step for step in source.recommended_steps if step not in steps]
-        for title, why in findings.preparation(source, tuple(unused)):
+        for title, why in explained_steps(source, tuple(unused)):
             text.caption(f"Proposed, but not applied: {title}. {why}")
         st.button(
             "Go back to the proposed steps",
