@@ -32,12 +32,19 @@ class CUR:
         self.rows: Indices = selection.rows.copy()
         self.cols: Indices = selection.cols.copy()
         self.notes: list[str] = list(selection.notes)
-        self.svd: str = workspace.svd.engine
-        """The engine that ran."""
-        self.svd_description: str = workspace.svd.description
-        self.approximate: bool = workspace.svd.approximate
-        """Whether `sigma_next` is an estimate, and `bound` is (4.3) of Sorensen and Embree."""
         self._evaluation = Evaluation(workspace, rules, [Run(selection, [k])])
+
+    @property
+    def svd(self) -> str:
+        return self._workspace.svd.engine
+
+    @property
+    def svd_description(self) -> str:
+        return self._workspace.svd.description
+
+    @property
+    def approximate(self) -> bool:
+        return self._workspace.svd.approximate
 
     def picks(self, axis: Axis) -> Indices:
         return self.rows if axis == "rows" else self.cols
@@ -133,11 +140,12 @@ def factorize(
     """`cur` on an SVD that is already there."""
     choice, k = parse_method(method), whole_number(k, "k", 1)
     counts = _counts(k, n_rows, n_cols)
-    rules = make_rules(workspace.table, **options)
+    rules = make_rules(workspace.table, **options).seen_by(choice)
     trials = whole_number(trials, "trials", 1) if choice.method.random else 1
-    workspace = workspace.with_vectors(min(k, choice.vectors(k)))
-    workspace.check_k(k)
-    check_counts(workspace.table, rules, counts)
+    if not choice.method.past_rank:
+        workspace = workspace.with_vectors(min(k, choice.vectors(k)))
+        workspace.check_k(k)
+    check_counts(workspace.table, rules, counts, may_cap=choice.method.past_rank)
 
     def best_selection() -> Selection:
         numbers = progress.track(range(trials), "Drawing picks", trials) if trials > 1 else [0]
@@ -172,6 +180,7 @@ def cur(
     pin_cols: Items = (),
     exclude_rows: Items = (),
     exclude_cols: Items = (),
+    groups: Any = None,
 ) -> CUR:
     """Pick k actual rows and columns of a table, which is neither prepared nor altered.
 
@@ -190,7 +199,7 @@ def cur(
     choice, k = parse_method(method), whole_number(k, "k", 1)
     data, table = with_table(data)
     most = max(_counts(k, n_rows, n_cols)) if choice.method.interpolates else 0
-    rules = make_rules(table, middle, sides, pin_rows, pin_cols, exclude_rows, exclude_cols)
+    rules = make_rules(table, middle, sides, pin_rows, pin_cols, exclude_rows, exclude_cols, groups)
     # L-DEIM exists to save vectors, so those that only η and σₖ₊₁ need wait until they are asked for.
     vectors = max(most, 0 if choice.name == "ldeim" else k + 1)
     workspace = workspace_for(data, k, [choice], svd, seed, vectors)

@@ -12,8 +12,9 @@ from cureda.core.workspace import Workspace
 from cureda.errors import InputError
 from cureda.matrix import Axis, Floats, Indices
 from cureda.methods import MethodChoice
+from cureda.methods.labelling import Labelling, labelling_of
 from cureda.methods.task import AxisTask
-from cureda.table import Table
+from cureda.table import Table, counted_items
 
 AXES: tuple[Axis, Axis] = ("rows", "cols")
 Items = Iterable[int | str] | int | str
@@ -28,12 +29,25 @@ class Rules:
     axes: tuple[Axis, ...]
     pinned: tuple[tuple[int, ...], ...]
     excluded: tuple[tuple[int, ...], ...]
+    groups: Labelling | None = None
+
+    def seen_by(self, choice: MethodChoice) -> "Rules":
+        """Only a supervised method sees the groups, so the others share their results among groupings."""
+        if not choice.method.supervised:
+            return replace(self, groups=None)
+        if self.groups is None:
+            raise InputError(
+                f"The method {choice.name!r} needs groups. Give one label for each sample, or the name of a "
+                "sample annotation; or use 'stable', which needs none."
+            )
+        return self
 
     def as_options(self) -> dict[str, Any]:
         """The arguments of `make_rules` that give these rules."""
         options: dict[str, Any] = {
             "middle": self.middle,
             "sides": "both" if self.axes == AXES else self.axes[0],
+            "groups": self.groups,
         }
         for axis, pins, banned in zip(AXES, self.pinned, self.excluded, strict=True):
             options |= {f"pin_{axis}": pins, f"exclude_{axis}": banned}
@@ -59,6 +73,7 @@ def make_rules(
     pin_cols: Items = (),
     exclude_rows: Items = (),
     exclude_cols: Items = (),
+    groups: Any = None,
 ) -> Rules:
     one_of(middle, ("orthogonal", "interpolatory"), "middle factor")
     one_of(sides, ("both", *AXES), "value of sides")
@@ -75,7 +90,7 @@ def make_rules(
             raise InputError(f"{table.labels(axis)[min(both)]!r} is both pinned and excluded. Choose one.")
         if pins and axis not in axes:
             raise InputError(f"pin_{axis} has no effect with sides={sides!r}. Leave one of them out.")
-    return Rules(middle, axes, pinned, excluded)
+    return Rules(middle, axes, pinned, excluded, None if groups is None else labelling_of(table, groups))
 
 
 def _resolve(table: Table, axis: Axis, items: Items | None, verb: str) -> tuple[int, ...]:
@@ -111,7 +126,21 @@ def _places(labels: Sequence[str], wanted: set[str]) -> dict[str, list[int]]:
     return places
 
 
-def check_counts(table: Table, rules: Rules, counts: Sequence[int]) -> None:
+def _available(table: Table, rules: Rules) -> list[int]:
+    return [size - len(banned) for size, banned in zip(table.shape, rules.excluded, strict=True)]
+
+
+def capped_counts(table: Table, rules: Rules, counts: Sequence[int]) -> tuple[int, ...]:
+    """Past the rank, the shorter of two sides gives what it has."""
+    short, available = int(table.shape[1] <= table.shape[0]), _available(table, rules)
+    capped = list(counts)
+    if rules.axes == AXES and table.shape[0] != table.shape[1] and available[short]:
+        capped[short] = min(counts[short], available[short])
+    return tuple(capped)
+
+
+def check_counts(table: Table, rules: Rules, counts: Sequence[int], may_cap: bool = False) -> None:
+    counts = capped_counts(table, rules, counts) if may_cap else counts
     for axis, count, pins, banned in zip(AXES, counts, rules.pinned, rules.excluded, strict=True):
         noun, available = table.noun(axis), table.matrix.size_of(axis) - len(banned)
         if axis in rules.axes and count > available:
@@ -133,8 +162,23 @@ def select(
     memo: dict[Any, Indices] | None = None,
 ) -> Selection:
     """Pick `counts` rows and columns, pins first, with rank parameter k."""
-    if not choice.nested or tuple(counts) != (k, k):
-        return select_afresh(workspace, choice, rules, k, counts, trial, memo)
+    rules, table = rules.seen_by(choice), workspace.table
+    capped = capped_counts(table, rules, counts) if choice.method.past_rank else counts
+    if choice.nested and tuple(counts) == (k, k):
+        found = _select_nested(workspace, choice, rules, k, capped, trial)
+    else:
+        found = select_afresh(workspace, choice, rules, k, capped, trial, memo)
+    notes = [
+        f"Only {counted_items(table, axis, given)} can be picked, not {wanted:,}, so all were taken."
+        for axis, given, wanted in zip(AXES, capped, counts, strict=True)
+        if given < wanted
+    ]
+    return replace(found, notes=(*found.notes, *notes))
+
+
+def _select_nested(
+    workspace: Workspace, choice: MethodChoice, rules: Rules, k: int, counts: Sequence[int], trial: int
+) -> Selection:
     longest: dict[int, Selection] = workspace.remember(("nested", str(choice), rules), dict)
     found = longest.get(trial)
     if found is None or max(len(found.rows), len(found.cols)) < k:
@@ -153,9 +197,10 @@ def select_afresh(
 ) -> Selection:
     if choice.needs_all_vectors and (reason := workspace.why_not_all_vectors()):
         raise InputError(reason)
-    needed = max(counts) if choice.method.interpolates else choice.vectors(k)
-    # Vectors beyond k only sharpen a method, unless a parameter asks for them.
-    source = workspace.with_vectors(needed if "vectors" in choice.values else min(needed, max(counts)))
+    source = workspace
+    if needed := max(counts) if choice.method.interpolates else choice.vectors(k):
+        # Vectors beyond k only sharpen a method, unless a parameter asks for them.
+        source = workspace.with_vectors(needed if "vectors" in choice.values else min(needed, max(counts)))
     if choice.method.interpolates:
         source.check_k(max(counts), "the number of picks")
     tasks = []
@@ -165,7 +210,9 @@ def select_afresh(
         tasks.append(
             AxisTask(
                 axis,
-                source.svd,
+                workspace.matrix.along(axis),
+                axis == workspace.table.feature_axis,
+                lambda: source.svd,
                 k,
                 count - len(pinned),
                 np.random.default_rng([workspace.seed, trial, number]),
@@ -174,6 +221,7 @@ def select_afresh(
                 workspace.table.noun(axis),
                 pinned,
                 np.array(rules.excluded[number], dtype=np.intp),
+                rules.groups,
                 {} if memo is None else memo,
             )
         )

@@ -1,15 +1,21 @@
 """The registry of methods. An entry here appears in the API, the command line, the app and the report."""
 
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from cureda._support.parameters import Parameter, Value, parse
 from cureda.errors import InputError
-from cureda.methods import deim, greedy, leverage, pivoting, refined
+from cureda.methods import deim, greedy, leverage, pivoting, refined, separate, stable
+from cureda.methods import references as papers
+from cureda.methods.references import Reference
 from cureda.methods.task import Select, each_axis
 
 Values = Mapping[str, Any]
+Marker = tuple[str, str]
+"""A colour, and the name of a Plotly symbol. The hues are from the colour-blind-safe sets of Okabe and Ito
+and of Tol. Beyond six no set of hues is safe, so each method also has a symbol of its own."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,12 @@ class Method:
     advice: str
     """One plain sentence on when to use it."""
     select: Select
+    marker: Marker
     parameters: tuple[Parameter, ...] = ()
+    references: tuple[Reference, ...] = ()
+    """Where the method comes from. Empty if it is cureda's own, or nobody's."""
+    variants: tuple[tuple[str, Marker], ...] = ()
+    """Markers for common choices of its parameters, by their canonical text."""
     random: bool = False
     slow: bool = False
     """Meant for one k, not for a whole curve."""
@@ -29,6 +40,12 @@ class Method:
     """How many singular vectors it reads."""
     interpolates: bool = False
     """Whether every pick needs a singular vector of its own."""
+    supervised: bool = False
+    """Whether it reads the samples' groups, so that no in-sample figure about them means anything."""
+    past_rank: bool = False
+    """Whether k may exceed the table's rank. Such a method reads no singular vectors."""
+    ignores_scale: bool = False
+    """Whether a faint feature is as good to it as a strong one."""
 
 
 def _always(_: Values) -> bool:
@@ -44,6 +61,10 @@ def _scoring_vectors(k: int, values: Values) -> int:
     return vectors if isinstance(vectors, int) else k
 
 
+def _none(k: int, _: Values) -> int:
+    return 0
+
+
 def _twice(k: int, _: Values) -> int:
     return 2 * k
 
@@ -55,6 +76,9 @@ _BETA = Parameter(
 _F = Parameter("f", "Swap while that enlarges the volume by more than this factor.", float, 1, default=1.01)
 _SAMPLES = Parameter("samples", "Draws with replacement; 3 k ln k if not given.", int, 1, 10**9)
 
+_SPARE_COLOURS = ("#EE3377", "#33BBEE", "#B5651D", "#6699CC", "#997700", "#B07AA1", "#59A14F")
+_SPARE_SYMBOLS = ("diamond-tall", "diamond-wide", "hexagram", "star-square", "star-diamond")
+
 METHODS: dict[str, Method] = {
     method.name: method
     for method in (
@@ -63,24 +87,72 @@ METHODS: dict[str, Method] = {
             "DEIM",
             "The default: fast, repeatable and close to the best, with each pick adding something new.",
             each_axis(deim.deim),
+            ("#1479BE", "circle"),
+            references=(papers.SORENSEN_EMBREE,),
             nested=_always,
             interpolates=True,
         ),
         Method(
+            "stable",
+            "Stable",
+            "Use it for picks that should hold on new samples, or for a list longer than the table's rank.",
+            stable.stable,
+            ("#009E73", "diamond"),
+            (
+                Parameter(
+                    "noise",
+                    "Assumed noise, in mean variances. More gives steadier picks, less a closer fit.",
+                    float,
+                    1e-3,
+                    1e3,
+                    stable.NOISE,
+                ),
+            ),
+            nested=_always,
+            vectors=_none,
+            past_rank=True,
+        ),
+        Method(
+            "separate",
+            "Separate",
+            "Use it to tell known groups apart with few features: no other method sees the groups.",
+            separate.separate,
+            ("#B2458F", "star-triangle-down"),
+            (
+                Parameter(
+                    "rebuild",
+                    "Weight of rebuilding the table, against separating the groups.",
+                    float,
+                    0,
+                    1,
+                    0.0,
+                ),
+            ),
+            nested=_always,
+            vectors=_none,
+            supervised=True,
+            past_rank=True,
+        ),
+        Method(
             "greedy",
             "Greedy",
-            "Use it for a lower error than DEIM's when the picks should still come in order of importance.",
+            "Use it for a lower error than DEIM's on this very table, with the picks in order of importance.",
             each_axis(greedy.greedy),
+            ("#6B8E23", "hexagon2"),
+            references=(papers.FARAHAT,),
+            ignores_scale=True,
             nested=_always,
             vectors=_twice,
         ),
         Method(
             "refined",
             "Refined",
-            "Use it for the lowest error once k is settled: it takes a moment, and is never worse than DEIM.",
+            "Use it for the lowest error on this very table at one k: its picks rarely hold on new samples.",
             refined.refined,
+            ("#CC79A7", "star"),
             (Parameter("effort", "Multiplies the work spent on exchanges.", float, 0, 1000, 1.0),),
             slow=True,
+            ignores_scale=True,
             vectors=_twice,
             interpolates=True,
         ),
@@ -90,7 +162,14 @@ METHODS: dict[str, Method] = {
             "Use it to find markers of the strongest patterns: they often separate groups well, but repeat "
             "each other.",
             each_axis(leverage.leverage),
+            ("#EE8866", "triangle-right"),
             (_VECTORS,),
+            references=(papers.MAHONEY_DRINEAS,),
+            variants=(
+                ("leverage:2", ("#D55E00", "square")),
+                ("leverage:10", ("#E69F00", "triangle-up")),
+                ("leverage:all", ("#A6761D", "triangle-left")),
+            ),
             nested=_fixed_vectors,
             vectors=_scoring_vectors,
         ),
@@ -100,6 +179,8 @@ METHODS: dict[str, Method] = {
             "Use it when the picks will be measured to estimate the rest: its error constants are often "
             "smaller than DEIM's.",
             each_axis(pivoting.qdeim),
+            ("#56B4E9", "triangle-down"),
+            references=(papers.DRMAC_GUGERCIN,),
             interpolates=True,
         ),
         Method(
@@ -107,7 +188,9 @@ METHODS: dict[str, Method] = {
             "L-DEIM",
             "Use it when singular vectors are costly: it needs only half as many as DEIM.",
             each_axis(deim.ldeim),
+            ("#8873D9", "pentagon"),
             (Parameter("vectors", "Singular vectors to use; half of k, rounded up, if not given.", int, 1),),
+            references=(papers.GIDISU_HOCHSTENBACH,),
             vectors=lambda k, values: deim.ldeim_vectors(k, values.get("vectors")),
         ),
         Method(
@@ -115,13 +198,17 @@ METHODS: dict[str, Method] = {
             "QR-CUR",
             "Use it as the classical baseline: it pivots on the table itself, not on singular vectors.",
             pivoting.qr,
+            ("#44AA99", "cross"),
+            references=(papers.STEWART,),
         ),
         Method(
             "srrqr",
             "Strong RRQR",
             "Use it when you need a guarantee: its error constants cannot grow exponentially with k.",
             each_axis(pivoting.srrqr),
+            ("#AA4499", "x"),
             (_F,),
+            references=(papers.GU_EISENSTAT,),
             interpolates=True,
         ),
         Method(
@@ -129,7 +216,9 @@ METHODS: dict[str, Method] = {
             "Hybrid",
             "Use it on very long tables for nearly the quality of strong RRQR from a small random sample.",
             each_axis(leverage.hybrid),
+            ("#7A9A2E", "hexagon"),
             (_BETA, _F, _SAMPLES),
+            references=(papers.SAIBABA,),
             random=True,
             interpolates=True,
         ),
@@ -138,7 +227,9 @@ METHODS: dict[str, Method] = {
             "Leverage sampling",
             "Use it for exactly k random picks that favour high leverage without always taking the top.",
             each_axis(leverage.leverage_sampling),
+            ("#CC6677", "hourglass"),
             (_VECTORS, replace(_BETA, default=1.0)),
+            references=(papers.SORENSEN_EMBREE,),
             random=True,
             nested=_fixed_vectors,
             vectors=_scoring_vectors,
@@ -148,10 +239,12 @@ METHODS: dict[str, Method] = {
             "ColumnSelect",
             "Use it for Mahoney and Drineas's relative-error guarantee, if the number of picks may vary.",
             each_axis(leverage.column_select),
+            ("#BBAA33", "bowtie"),
             (
                 Parameter("c", "Expected number of picks, at most; k if not given.", float, 1),
                 Parameter("eps", "Error parameter ε, in place of c: c = k ln k / ε².", float, 1e-3, 1),
             ),
+            references=(papers.MAHONEY_DRINEAS,),
             random=True,
         ),
         Method(
@@ -159,7 +252,9 @@ METHODS: dict[str, Method] = {
             "Weighted leverage",
             "Use it to estimate the rest from more than k measurements, with small error constants.",
             each_axis(leverage.weighted_leverage),
+            ("#C2629B", "star-triangle-up"),
             (_BETA, _SAMPLES),
+            references=(papers.SAIBABA,),
             random=True,
         ),
         Method(
@@ -167,6 +262,7 @@ METHODS: dict[str, Method] = {
             "Uniform sampling",
             "Use it to see what picking blindly would give.",
             each_axis(leverage.uniform),
+            ("#9AA5B1", "octagon"),
             random=True,
             nested=_always,
         ),
@@ -200,6 +296,13 @@ class MethodChoice:
 
     def vectors(self, k: int) -> int:
         return self.method.vectors(k, self.values)
+
+    @property
+    def marker(self) -> Marker:
+        """The same in every chart. Other choices of parameters get a spare one, by their text."""
+        number = zlib.crc32(str(self).encode())
+        spare = _SPARE_COLOURS[number % len(_SPARE_COLOURS)], _SPARE_SYMBOLS[number % len(_SPARE_SYMBOLS)]
+        return dict(self.method.variants).get(str(self), spare) if self.given else self.method.marker
 
     @property
     def label(self) -> str:

@@ -11,6 +11,7 @@ from cureda.linalg.coordinates import Coordinates
 from cureda.linalg.frame import Frame
 from cureda.linalg.svd import Svd
 from cureda.matrix import Axis, Floats, Indices, Matrix
+from cureda.methods.labelling import Labelling
 
 NO_INDICES: Indices = np.empty(0, dtype=np.intp)
 
@@ -20,7 +21,10 @@ class AxisTask:
     """One axis of one selection. A method returns `count` new picks, none of them `blocked`."""
 
     axis: Axis
-    svd: Svd
+    matrix: Matrix
+    """The table, with this axis as its rows."""
+    holds_features: bool
+    decompose: Callable[[], Svd]
     k: int
     """The rank parameter."""
     count: int
@@ -31,6 +35,8 @@ class AxisTask:
     noun: str
     pinned: Indices = field(default_factory=lambda: NO_INDICES)
     excluded: Indices = field(default_factory=lambda: NO_INDICES)
+    groups: Labelling | None = None
+    """The samples' groups, for a supervised method."""
     memo: dict[Any, Indices] = field(default_factory=dict)
     """Shared by the selections for every k of one curve."""
     notes: list[str] = field(default_factory=list)
@@ -38,13 +44,13 @@ class AxisTask:
     """Set by a method that samples with weights: one for each new pick."""
 
     @property
-    def matrix(self) -> Matrix:
-        """The table, with this axis as its rows."""
-        return self.svd.matrix.along(self.axis)
+    def svd(self) -> Svd:
+        """Computed only if a method asks."""
+        return self.decompose()
 
     @property
     def size(self) -> int:
-        return self.svd.matrix.size_of(self.axis)
+        return self.matrix.shape[0]
 
     @property
     def blocked(self) -> Indices:

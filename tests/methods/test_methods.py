@@ -13,6 +13,10 @@ CASES = [((50, 20), 0), ((20, 50), 1), ((400, 170), 2)]
 EXACTLY_K = [name for name in METHODS if name not in ("column-select", "weighted-leverage")]
 
 
+def halves(a):
+    return np.arange(a.shape[1]) % 2
+
+
 def picks(result):
     return result.rows.tolist(), result.cols.tolist()
 
@@ -94,7 +98,7 @@ def awkward(seed):
 @pytest.mark.parametrize("k", [1, 3, 5])
 def test_no_method_repeats_an_index_or_fails(method, seed, k):
     a = awkward(seed)
-    result = cur(a, k, method, seed=seed)
+    result = cur(a, k, method, seed=seed, groups=halves(a))
     for chosen in picks(result):
         assert len(set(chosen)) == len(chosen) > 0
         assert len(chosen) == k or method not in EXACTLY_K
@@ -108,9 +112,18 @@ def test_no_method_repeats_an_index_or_fails(method, seed, k):
 @pytest.mark.parametrize("svd", ["exact", "lanczos"])
 def test_pins_come_first_and_exclusions_never(method, svd):
     a = literal.decaying((60, 40))
-    free = cur(a, 6, method, svd)
+    free = cur(a, 6, method, svd, groups=halves(a))
     banned_rows, banned_cols = (sorted(set(chosen) - {11, 4}) for chosen in picks(free))
-    result = cur(a, 6, method, svd, pin_rows=[11, 4], exclude_rows=banned_rows, exclude_cols=banned_cols)
+    result = cur(
+        a,
+        6,
+        method,
+        svd,
+        pin_rows=[11, 4],
+        exclude_rows=banned_rows,
+        exclude_cols=banned_cols,
+        groups=halves(a),
+    )
     rows, cols = picks(result)
     assert rows[:2] == [11, 4]
     assert len(set(rows)) == len(rows)
@@ -132,7 +145,7 @@ def test_pins_come_first_and_exclusions_never(method, svd):
 )
 def test_useless_pins_and_harsh_exclusions(method, rules):
     a = awkward(0)
-    result = cur(a, 4, method, **rules)
+    result = cur(a, 4, method, groups=halves(a), **rules)
     for axis, chosen in zip(("rows", "cols"), picks(result), strict=True):
         assert len(set(chosen)) == len(chosen)
         assert len(chosen) == 4 or method not in EXACTLY_K

@@ -1,0 +1,153 @@
+"""Greedy selection, as if every item were measured with noise.
+
+With K the items' products with each other, a pick maximises ‖K[:, j]‖² / (K[j, j] + λ), and then
+K −= K[:, j] K[j, :] / (K[j, j] + λ). The noise λ keeps faint items, which fit only by luck, from being
+picked, and leaves something of every direction, so that picking can go on past the rank. All of it follows
+from the Gram matrix of the table's shorter side, with no SVD.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from cureda._support import progress
+from cureda._support.memory import require_memory
+from cureda.linalg.ties import first_largest, top_indices
+from cureda.matrix import Floats, Indices, Matrix
+from cureda.methods.task import NO_INDICES, AxisTask, Picks
+
+NOISE = 4.0
+_WIDEST_GRAM = 2048
+_POOL_ENTRIES = 2**22  # Candidates are held dense: 32 MB, unless that is fewer than `_WIDEST_GRAM` of them.
+_PROBES = 16
+
+
+def centred(matrix: Matrix) -> Matrix:
+    """Each row less its mean."""
+    means = matrix.sums("rows") / matrix.shape[1]
+    negligible = np.linalg.norm(means) * np.sqrt(matrix.shape[1]) <= 1e-12 * matrix.norm_fro
+    return matrix if negligible else matrix.shift("rows", -means)
+
+
+def largest_open(task: AxisTask, scores: Floats, count: int) -> Indices:
+    """The pins and the best open items, in ascending order. More than `count` only if more are wanted."""
+    count = min(max(count, task.count), task.size - len(task.blocked))
+    return np.union1d(top_indices(task.masked(scores), count), task.pinned)
+
+
+class Covariation:
+    """The centred table, features × samples, with the Gram matrix of its shorter side.
+
+    If both sides are long, only the most variable features are kept.
+    """
+
+    def __init__(self, features: AxisTask) -> None:
+        self.features, self.whole = features, centred(features.matrix)
+        self.matrix, self.kept = self.whole, np.arange(features.size)
+        if min(self.whole.shape) > _WIDEST_GRAM:
+            targets = top_indices(self.prominence, _WIDEST_GRAM)
+            self.kept = np.union1d(targets, largest_open(features, self.prominence, _WIDEST_GRAM))
+            self.matrix = self.whole.take("rows", self.kept)
+        self.features_are_short = self.matrix.shape[0] <= self.matrix.shape[1]
+        require_memory(32.0 * min(self.matrix.shape) ** 2, "The method 'stable'", "Pick fewer.")
+        self.gram = (self.matrix.T if self.features_are_short else self.matrix).gram()
+        self.total = float(np.trace(self.gram)) if self.matrix is self.whole else self.whole.norm_fro**2
+
+    @cached_property
+    def prominence(self) -> Floats:
+        """Each feature's variance; or, where standardising has made those equal, how much it shares."""
+        squares = self.whole.squares("rows")
+        if np.median(squares) < (1 - 1e-6) * squares.max():
+            return squares
+        probes = np.random.default_rng(0).standard_normal((len(squares), _PROBES))
+        return np.asarray(np.sum(self.whole.matmat(self.whole.rmatmat(probes)) ** 2, axis=1))
+
+    def candidates(self, task: AxisTask) -> Indices:
+        """Of a long side, the most prominent features or an even draw of the samples."""
+        room = max(_POOL_ENTRIES // len(self.gram), _WIDEST_GRAM)
+        if task is self.features and self.matrix is not self.whole:
+            return self.kept
+        if task.size <= room:
+            return np.arange(task.size)
+        scores = self.prominence if task is self.features else np.random.default_rng(0).random(task.size)
+        return largest_open(task, scores, room)
+
+
+class Rebuilding:
+    """How much of the table each candidate would add to what the picks so far can rebuild."""
+
+    def __init__(self, table: Covariation, task: AxisTask, noise: float) -> None:
+        gram, of_features = table.gram, task is table.features
+        self.size = task.size
+        total = table.total if of_features else float(np.trace(gram))
+        self.noise = max(noise * total / task.size, np.finfo(np.float64).tiny)
+        if of_features == table.features_are_short:
+            self.items = table.kept if of_features else np.arange(task.size)
+            self._explicit(gram, gram.T @ gram)
+        else:
+            self.items = table.candidates(task)
+            self._factored((table.whole if of_features else table.matrix.T).rows(self.items), gram)
+        steps = len(task.pinned) + task.count
+        require_memory(16.0 * steps * len(self.items), f"Picking {steps:,} {task.noun}", "Pick fewer.")
+        # What is left of K is K − LLᵀ. The rows of `factors` are the columns of L, and of `images` of KL.
+        self.factors, self.images = np.empty((2, steps, len(self.items)))
+        self.overlaps = np.empty((steps, steps))
+        self.taken = 0
+
+    def _explicit(self, kernel: Floats, squared: Floats) -> None:
+        self._columns: Callable[[int], tuple[Floats, Floats]] = lambda j: (kernel[j], squared[j])
+        self.variances, self.energies = np.diagonal(kernel).copy(), np.diagonal(squared).copy()
+
+    def _factored(self, points: Floats, gram: Floats) -> None:
+        points = np.ascontiguousarray(points)
+        mapped = points @ gram
+        self._columns = lambda j: (points @ points[j], points @ mapped[j])
+        self.variances = np.einsum("ij,ij->i", points, points)
+        self.energies = np.einsum("ij,ij->i", points, mapped)
+
+    def gains(self) -> Floats:
+        """For every item of the axis; -1 for those that are not candidates."""
+        gains = np.full(self.size, -1.0)
+        gains[self.items] = np.maximum(self.energies, 0.0) / (np.maximum(self.variances, 0.0) + self.noise)
+        return gains
+
+    def take(self, item: int) -> None:
+        j, step = int(np.searchsorted(self.items, item)), self.taken
+        if j == len(self.items) or self.items[j] != item:
+            return
+        factors, images, overlaps = self.factors[:step], self.images[:step], self.overlaps[:step, :step]
+        column, image = self._columns(j)
+        own, root = factors[:, j], np.sqrt(max(self.variances[j], 0.0) + self.noise)
+        factor, image = (column - own @ factors) / root, (image - own @ images) / root
+        # Lᵀℓ and ℓᵀℓ sum over all items, not only the candidates, so they come from KL.
+        crossed = (images[:, j] - overlaps @ own) / root
+        length = self.energies[j] / root**2
+        self.energies += factor * (factor * length - 2 * (image - crossed @ factors))
+        self.variances -= factor**2
+        self.factors[step], self.images[step] = factor, image
+        self.overlaps[step, :step] = self.overlaps[:step, step] = crossed
+        self.overlaps[step, step] = length
+        self.taken += 1
+
+
+def _one_by_one(table: Covariation, task: AxisTask, noise: float) -> Indices:
+    rebuilding = Rebuilding(table, task, noise)
+    for pin in task.pinned:
+        rebuilding.take(pin)
+    picks = np.empty(task.count, dtype=np.intp)
+    for step in progress.track(range(task.count), f"Picking {task.noun}", task.count):
+        gains = task.masked(rebuilding.gains())
+        gains[picks[:step]] = -np.inf
+        picks[step] = first_largest(gains)
+        rebuilding.take(picks[step])
+    return picks
+
+
+def stable(rows: AxisTask, cols: AxisTask, noise: float) -> Picks:
+    """λ is `noise` times the mean of K's diagonal. The features are centred first, for both axes."""
+    if not (rows.count or cols.count):
+        return NO_INDICES, NO_INDICES
+    table = Covariation(rows if rows.holds_features else cols)
+    first, second = (_one_by_one(table, task, noise) if task.count else NO_INDICES for task in (rows, cols))
+    return first, second
