@@ -62,7 +62,7 @@ def detect_languages(words: Iterable[str], weights: Iterable[float] | None = Non
             evident = share >= _LEAST_SHARE_OF_ANOTHER and len(hits) >= _MANY_WORDS
         else:
             covered = len(hits) >= max(_MANY_WORDS, _LEAST_COVERAGE * len(stop_words(language)))
-            evident = covered or (share >= _LEAST_SHARE and len(hits) >= 2)
+            evident = covered or (share >= _LEAST_SHARE and len(hits) >= (2 if language == "english" else 3))
         if not evident:
             return languages
         languages.append(language)

@@ -14,7 +14,7 @@ FORMAT_1: dict[str, Any] = {"text_rules": "1"}
 class TextOptions:
     document_unit: str | None = option(
         "One document is a", "What makes a document in a single file of text.", "text",
-        "line", "paragraph", "page", closed=True,
+        "line", "paragraph", "page", "message", closed=True,
     )  # fmt: skip
     language: str | None = option(
         "Language", "The language of raw text, which decides its stop list and stems.", "text",

@@ -1,23 +1,38 @@
-"""Documents as plain text: one to a file, with folders as groups, or one to a line."""
+"""Documents in files: one to a file, with folders as groups, or many in one file."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing, suppress
 
 from cureda._support.progress import track
 from cureda._support.wording import counted, listed
+from cureda.errors import InputError
 from cureda.io.assembly import frame_of
 from cureda.io.grid.dialect import guess_dialect
 from cureda.io.grid.numbers import is_number
 from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.sources.archives import is_zip
 from cureda.io.sources.decoding import plain_line_ends, to_utf8
 from cureda.io.sources.files import InputFile
-from cureda.io.text.vectorize import count_terms
+from cureda.io.text.cleaning import without_gutenberg_licence
+from cureda.io.text.mail import is_mail, messages, without_headers
+from cureda.io.text.paragraphs import cut_into, is_wrapped
+from cureda.io.text.pdf import NoTextError, PdfReader, is_pdf, without_running_heads
+from cureda.io.text.vectorize import count_terms, follows_first_rules, strips_markup
+from cureda.io.text.web_pages import declared_encoding, page_text
+from cureda.io.text.word_files import is_word_file, word_text
+from cureda.language.spelling import HAN, UNSPACED_SCRIPTS
 from cureda.table import Table
 
 _SAMPLED_FILES = 15
 _ABOUT_THE_COLLECTION = re.compile(r"(?i)readme|licen[cs]e|copying|citation")
+_WEB_PAGES = (".html", ".htm", ".xhtml")
+_TYPESET = (".pdf", ".docx", ".odt", *_WEB_PAGES)
+_NOT_READ = (".doc", ".rtf", ".epub", ".pages")
+_UNSPACED_LETTER = re.compile(f"[{HAN}{''.join(UNSPACED_SCRIPTS.values())}]")
+_MOST_NAMED = 50
 
 
 def _is_wordy(text: str) -> bool:
@@ -25,56 +40,147 @@ def _is_wordy(text: str) -> bool:
     text = text[:4000]
     digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
     lines = [line for line in text.split("\n") if line.strip()]
-    ends_in_number = sum(bool(re.search(r"[\t,; ]-?[0-9.]+\s*$", line)) for line in lines)
+    ends_in_number = sum(bool(re.search(r"[\t,; ]-?\.?[0-9][0-9.]*\s*$", line)) for line in lines)
     return letters > 2 * digits and not (len(lines) > 1 and ends_in_number >= max(len(lines) * 0.6, 2))
 
 
-def _may_be_document(file: InputFile) -> bool:
+def _is_plain(file: InputFile) -> bool:
     return file.suffix in ("", ".txt", ".text", ".md", ".rst", ".eml") or file.suffix[1:].isdigit()
 
 
+def _is_table_of_numbers(file: InputFile) -> bool:
+    if file.suffix in (".csv", ".tsv", ".txt", ".tab", ".gct"):
+        fields = re.findall(r"[^\s,;]+", file.head_text[:20_000])
+        return sum(map(is_number, fields)) > len(fields) / 2
+    return file.suffix in (".xlsx", ".xls", ".ods", ".parquet", ".h5", ".h5ad", ".rds", ".npy", ".mtx")
+
+
 def gather_documents(files: Sequence[InputFile]) -> list[InputFile]:
-    documents = [file for file in files if _may_be_document(file)]
+    # A browser saves the pictures and frames of x.html in x_files.
+    saved = {f"{file.name.rpartition('.')[0]}_files" for file in files if file.suffix in _WEB_PAGES}
+    files = [file for file in files if file.folder not in saved]
+    typeset = {file for file in files if file.suffix in _TYPESET + _NOT_READ}
+    # A few PDFs beside a table of numbers are its paper and its protocols.
+    if 0 < len(typeset) < 5 and any(map(_is_table_of_numbers, files[:50])):
+        typeset = set()
+    documents = [file for file in files if _is_plain(file) or file in typeset]
     top = min((file.name.count("/") for file in documents), default=0)
     documents = [
         f for f in documents if f.name.count("/") > top or not _ABOUT_THE_COLLECTION.fullmatch(f.stem)
     ]
-    sampled = [file.head_text for file in documents[:: len(documents) // _SAMPLED_FILES + 1] if file.size]
+    sampled = [
+        file in typeset or is_mail(file.head_text) or _is_wordy(file.head_text)
+        for file in documents[:: len(documents) // _SAMPLED_FILES + 1]
+        if file.size
+    ]
     enough = len(documents) > max(1, len(files) // 2 - 1)
-    return documents if enough and sum(map(_is_wordy, sampled)) > 0.6 * len(sampled) else []
+    return documents if enough and sum(sampled) > 0.6 * len(sampled) else []
 
 
-def _decode(job: Job, file: InputFile, encodings: Counter[str]) -> str:
-    data = file.read()
-    try:
-        # A collection may mix encodings, so the option applies only to files that are not UTF-8.
-        text, encoding = to_utf8(data, file.name)
-    except ChoiceNeeded:
-        if job.options.encoding is None:
-            raise
-        encoding = None
-    if job.options.encoding is not None and not (encoding or "").startswith("utf"):
-        text, encoding = to_utf8(data, file.name, job.options.encoding)
-    encodings[encoding or "a mixture of UTF-8 and cp1252"] += 1
-    return plain_line_ends(text).decode()
+def is_web_page(file: InputFile) -> bool:
+    """The name must say so too, because a page called counts.csv is a download that went wrong."""
+    return file.suffix in _WEB_PAGES and "<" in file.head_text
+
+
+class _TextTaker:
+    """Gives the text of each kind of file, and afterwards notes how it went."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._pdfs = PdfReader()
+        self._encodings: Counter[str] = Counter()
+        self._beheaded = 0
+
+    def close(self) -> None:
+        self._pdfs.close()
+        job = self._job
+        if self._encodings:
+            job.settle("encoding", job.options.encoding)
+        for encoding, count in self._encodings.items():
+            if encoding != "utf-8":
+                job.note(f"Decoded {counted(count, 'file')} as {encoding}.")
+        if self._beheaded:
+            job.note(f"Removed running heads and page numbers from {counted(self._beheaded, 'PDF')}.")
+
+    def _decode(self, file: InputFile, declared: str | None = None) -> str:
+        data, given = file.read(), self._job.options.encoding
+        if declared and not given and not declared.startswith("utf"):
+            with suppress(InputError):  # What a page declares may be wrong.
+                given = to_utf8(data, file.name, declared)[1]
+        try:
+            # A collection may mix encodings, so the option applies only to files that are not UTF-8.
+            text, encoding = to_utf8(data, file.name)
+        except ChoiceNeeded:
+            if given is None:
+                raise
+            encoding = None
+        if given is not None and not (encoding or "").startswith("utf"):
+            text, encoding = to_utf8(data, file.name, given)
+        self._encodings[encoding or "a mixture of UTF-8 and cp1252"] += 1
+        return plain_line_ends(text).decode()
+
+    def plain_text(self, file: InputFile) -> str:
+        if file.suffix != ".txt" and file.size and not file.head_text.strip() and file.head.strip():
+            raise NoTextError(f"{file.name} is not text.")
+        return self._decode(file)
+
+    def text(self, file: InputFile) -> str:
+        """Form feeds part the pages of a PDF, and blank lines the paragraphs of Word and HTML."""
+        fix = ""
+        if is_pdf(file):
+            pages = self._pdfs.pages(file)
+            kept = without_running_heads(pages) if strips_markup(self._job) else pages
+            self._beheaded += kept != pages
+            text, fix = "\n\f".join(kept), " If it is a scan, run OCR on it first."
+        elif is_zip(file) and (file.suffix in _TYPESET or is_word_file(file)):
+            text = word_text(file)
+        elif file.suffix in _NOT_READ:
+            raise NoTextError(
+                f"{file.name} is of a kind that cureda does not read. Save it as .docx or .txt."
+            )
+        elif file.suffix in _WEB_PAGES or self._job.options.format == "html":
+            text = page_text(self._decode(file, declared_encoding(file.head)))
+        elif file.suffix in _TYPESET and file.size:
+            raise NoTextError(f"{file.name} is damaged, or locked by a password. Export it again.")
+        else:
+            return self.plain_text(file)
+        if not any(map(str.isalpha, text)):
+            raise NoTextError(f"{file.name} has no text.{fix}")
+        return text
+
+
+def _texts_of(job: Job) -> dict[InputFile, str]:
+    texts, faults = {}, {}
+    with closing(_TextTaker(job)) as taker:
+        files = job.files
+        if follows_first_rules(job):
+            files = [file for file in files if _is_plain(file)] or files
+            if others := [file.name for file in job.files if not _is_plain(file) and files != job.files]:
+                job.note(f"Left out {counted(len(others), 'other file')}: {listed(others, 3)}.")
+        for file in track(files, "Reading documents", len(files)):
+            try:
+                texts[file] = taker.plain_text(file) if follows_first_rules(job) else taker.text(file)
+            except NoTextError as fault:
+                faults[file.name] = str(fault)
+    if faults:
+        # One example of each cause is enough to say what to do.
+        causes = {fault.removeprefix(name): fault for name, fault in reversed(faults.items())}
+        named = f"{listed(list(faults), _MOST_NAMED)}. {' '.join(list(causes.values())[-4:])}"
+        if not texts:
+            raise InputError(f"No file of {job.name} has any text: {named}")
+        job.note(f"Left out {counted(len(faults), 'file')} with no text: {named}")
+    return texts
 
 
 def read_documents(job: Job) -> Table:
-    texts, paths, binary = [], [], []
-    encodings: Counter[str] = Counter()
-    for file in track(job.files, "Reading documents", len(job.files)):
-        if file.suffix != ".txt" and file.size and not file.head_text.strip() and file.head.strip():
-            binary.append(file.name)
-            continue
-        texts.append(_decode(job, file, encodings))
-        name = file.stem if file.suffix.strip(".0123456789") else file.base_name
-        paths.append([*filter(None, file.folder.split("/")), name])
-    job.settle("encoding", job.options.encoding)
-    for encoding, count in encodings.items():
-        if encoding != "utf-8":
-            job.note(f"Decoded {counted(count, 'file')} as {encoding}.")
-    if binary:
-        job.note(f"Left out {counted(len(binary), 'file')} with no text: {listed(binary, 3)}.")
+    texts = _texts_of(job)
+    paths = [
+        [
+            *filter(None, file.folder.split("/")),
+            file.stem if file.suffix.strip(".0123456789") else file.base_name,
+        ]
+        for file in texts
+    ]
     while paths and all(len(path) > 1 and path[0] == paths[0][0] for path in paths):
         paths = [path[1:] for path in paths]
     columns = []
@@ -88,31 +194,82 @@ def read_documents(job: Job) -> Table:
     labels = [path[-1] for path in paths]
     if len(set(labels)) < len(labels):
         labels = ["/".join(path) for path in paths]
-    return count_terms(job, texts, labels, frame_of(columns))
+    if len(set(labels)) < len(labels) and not follows_first_rules(job):  # report.pdf beside report.docx
+        labels = [file.name for file in texts]
+    return count_terms(job, list(texts.values()), labels, frame_of(columns))
+
+
+def _rough_length(line: str) -> int:
+    """About how many words a line has, in a script with or without spaces."""
+    return len(line.split()) + len(_UNSPACED_LETTER.findall(line)) // 3
 
 
 def is_prose(file: InputFile) -> bool:
     """Whether a file is lines of prose, which no separator cuts into a table."""
     text = file.head_text[: 2**14]
     lines = [line for line in text.split("\n")[:400] if line.strip() and line[0] != "#"][:40]
-    if file.suffix in (".csv", ".tsv") or len(lines) < 2 or not _is_wordy(text):
+    if file.suffix in (".csv", ".tsv") or len(lines) < 2:
         return False
-    if sum(len(line.split()) for line in lines) < 3 * len(lines) or len(lines[0].split()) < 2:
+    if text.startswith("From ") and is_mail(text):
+        return True
+    if not _is_wordy(text) or sum(map(_rough_length, lines)) < 3 * len(lines):
         return False
     words = [word for line in lines[1:] for word in line.split()]
     if sum(map(is_number, words)) > len(words) / 5:
         return False
+    # One word on the first line is the header of a table, unless it is the title of a book.
+    if _rough_length(lines[0]) < 2 and (re.search('[,;|\t"]', lines[0]) or not _is_book(text)):
+        return False
     dialect = guess_dialect(text, ReadOptions())
     if dialect is None or dialect.separator == " ":
         return True
-    # In prose a comma is followed by a space, and in a table it hardly ever is.
-    return dialect.separator in ",;" and text.count(f"{dialect.separator} ") > 0.9 * text.count(
-        dialect.separator
-    )
+    # In prose a comma is followed by a space or ends the line, and in a table it hardly ever is.
+    mark = dialect.separator
+    spaced = text.count(f"{mark} ")
+    if _is_book(text):
+        spaced = len(re.findall(rf"{re.escape(mark)}(?:\s|[\"'”’]\s|[0-9]{{3}})", text))
+    return mark in ",;" and spaced > 0.9 * text.count(mark)
+
+
+def _is_book(text: str) -> bool:
+    return is_wrapped(text) and "\n\n" in text
+
+
+def _read_parts(job: Job, text: str, unit: str) -> Table:
+    if not follows_first_rules(job):
+        unit = job.options.document_unit or unit
+        job.settle("document_unit", unit)
+        if strips_markup(job) and text != (text := without_gutenberg_licence(text)):
+            job.note("Removed Project Gutenberg's licence. To keep it, turn off the option strip_markup.")
+    parts = cut_into(unit, text)
+    job.note(f"Each {unit} of {job.name} was read as a document.")
+    return count_terms(job, list(parts.values()), list(parts))
 
 
 def read_lines(job: Job) -> Table:
-    lines = {number: line.strip() for number, line in enumerate(job.utf8().decode().split("\n"), 1)}
-    lines = {number: line for number, line in lines.items() if line}
-    job.note(f"Each line of {job.name} was read as a document.")
-    return count_terms(job, list(lines.values()), [f"line {number}" for number in lines])
+    text = job.utf8().decode()
+    if follows_first_rules(job):
+        return _read_parts(job, text, "line")
+    if len(messages(text)) > 1:
+        return _read_parts(job, text, "message")
+    if strips_markup(job) and is_mail(text):
+        text = without_headers(text)
+        job.note("Removed mail headers. To keep them, turn off the option strip_markup.")
+    return _read_parts(job, text, "paragraph" if is_wrapped(text[: 2**18]) else "line")
+
+
+def read_typeset(job: Job) -> Table:
+    """One PDF by its pages, or one Word file or web page by its paragraphs."""
+    with closing(_TextTaker(job)) as taker:
+        text = taker.text(job.file)
+    words = text.split()
+    if job.options.format is None and sum(map(is_number, words[:5000])) > len(words[:5000]) / 2:
+        raise InputError(
+            f"{job.name} holds mostly numbers, and cureda reads only its words. Save the table as CSV."
+        )
+    pages = text.split("\f")
+    if blank := [number for number, page in enumerate(pages, 1) if not page.strip()]:
+        job.note(f"{job.name} has no text on {counted(len(blank), 'page')}: {listed(blank)}.")
+    if len(pages) - len(blank) > 1:
+        return _read_parts(job, text, "page")
+    return _read_parts(job, text, "paragraph" if len(cut_into("paragraph", text)) > 1 else "line")

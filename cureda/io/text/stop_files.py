@@ -17,7 +17,7 @@ LITERAL = "="
 """Marks a word as itself: "=french" is that word, where "french" is the French list."""
 
 _MOST_BYTES = 2**22
-_FILE_NAME = re.compile(r".*[/\\].*|.+\.(txt|csv|tsv|lst|list|stop)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"(~|\.{0,2})[/\\]\w.*|.+\.(txt|csv|tsv|lst|list|stop)", re.IGNORECASE)
 
 
 def read_stop_file(source: os.PathLike[str] | Upload) -> list[str]:
@@ -48,7 +48,7 @@ def with_files_read(given: Any) -> Any:
     return [word for part in parts for word in part]
 
 
-def looks_like_file(word: str) -> bool:
+def is_named_as_file(word: str) -> bool:
     return _FILE_NAME.fullmatch(word) is not None
 
 
@@ -58,10 +58,11 @@ def stop_words_from_command_line(arguments: Sequence[str]) -> list[str]:
     A bare word is never opened, so what a command does cannot depend on the files that lie about.
     """
     words: list[str] = with_files_read(
-        [Path(item) if looks_like_file(item) or _is_dotted_file(item) else item for item in arguments]
+        [Path(item) if is_named_as_file(item) or _is_path_of_file(item) else item for item in arguments]
     )
     return words
 
 
-def _is_dotted_file(item: str) -> bool:
-    return "." in item and os.path.isfile(item)  # noqa: PTH113 (Path.is_file raises on a name too long)
+def _is_path_of_file(item: str) -> bool:
+    # Path.is_file raises on a name that is too long.
+    return re.search(r"[./\\]", item) is not None and os.path.isfile(item)  # noqa: PTH113

@@ -1,0 +1,126 @@
+"""Take out of documents what their authors did not write: markup, addresses, headers and broken lines."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from cureda._support.progress import track
+from cureda._support.wording import counted, joined
+from cureda.io.job import Job
+from cureda.io.text.mail import without_headers
+from cureda.io.text.web_pages import has_tags, page_text
+
+_ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});")
+_MAY_HOLD_ADDRESS = re.compile(r"\.(?:(?:com|org|edu|gov|net)\b|[a-z]{2,3}/|(?<=www\.)|(?<=10\.)[0-9]{4})")
+_TO_ITS_END = r"[!#-;=?-~]*[\w/=#]"
+_ADDRESS = re.compile(
+    rf"""(?:https?|ftp)://(?:{_TO_ITS_END})?
+    | (?<![\w.+%-]) (?:
+        (?: www\. | (?:doi:\ ?)?10\.[0-9]{{4,9}}/ | (?:[\w-]++\.)+(?:com|org|edu|gov|net|co|ly|be|gl|io)/ )
+        {_TO_ITS_END}
+        | (?:mailto:)?[\w.+%-]++@[\w-]++(?:\.[\w-]++)++
+        | (?:[\w-]++\.){{2,}}(?:com|org|edu|gov|net)\b
+    )
+    | (?<=\w)\.(?:com|org|edu|gov|net)\b""",
+    re.ASCII | re.VERBOSE,
+)
+_MENTION = re.compile(r"(?:\b(?:RT|rt) )?(?<![\w@])@\w+:?", re.ASCII)
+_GUTENBERG = re.compile(r"\*\*\* ?(START|END) OF (?:THE|THIS) PROJECT GUTENBERG[^*]{0,300}\*\*\*")
+
+_LETTER = r"[^\W\d_]"
+_BREAK = re.compile(rf"([-‐¬\xad](?<={_LETTER}.)(?:[ \t]*+\r?\n\s*+| ))(?={_LETTER})")
+_FIRST_WORD = re.compile(f"{_LETTER}*")
+_PUNCTUATION = "\"'“”‘’„«»()[].,;:!?*_"
+_LONGEST_WORD = 40
+
+
+def _without_entities(text: str) -> str:
+    for _ in range(2):  # Exports often escape what was escaped already: &amp;quot;
+        text = _ENTITY.sub(lambda found: html.unescape(found[0]), text)
+    return text
+
+
+def _without_html(text: str) -> str:
+    if "<" in text and has_tags(text):
+        text = page_text(text)
+    if "&" in text and has_tags(text := _without_entities(text)):
+        text = page_text(text)
+    return text
+
+
+def _without_addresses(text: str) -> str:
+    suspect = "@" in text or "://" in text or _MAY_HOLD_ADDRESS.search(text)
+    return _ADDRESS.sub("", text) if suspect else text
+
+
+def without_gutenberg_licence(text: str) -> str:
+    start, end = 0, len(text)
+    for mark in _GUTENBERG.finditer(text):
+        if mark[1] == "END":
+            end = mark.start()
+        elif start:  # Several books in one file.
+            return text
+        else:
+            start = mark.end()
+    # Blank lines stand in for the preamble, so that lines keep their numbers.
+    return "\n" * text.count("\n", 0, start) + text[start:end]
+
+
+_CLEANERS: dict[str, Callable[[str], str]] = {
+    "mail headers": without_headers,
+    "Project Gutenberg's licence": without_gutenberg_licence,
+    "HTML": _without_html,
+    "URLs and mail addresses": _without_addresses,
+    "@mentions": lambda text: _MENTION.sub("", text) if "@" in text else text,
+}
+
+
+def strip_markup(job: Job, texts: list[str]) -> list[str]:
+    changed: Counter[str] = Counter()
+    cleaned = []
+    for text in track(texts, "Removing markup", len(texts)):
+        for what, clean in _CLEANERS.items():
+            before, text = text, clean(text)
+            changed[what] += text != before
+        cleaned.append(text)
+    if removed := [f"{what} from {counted(count, 'document')}" for what, count in changed.items() if count]:
+        job.note(f"Removed {joined(removed)}. To keep them, turn off the option strip_markup.")
+    return cleaned
+
+
+def _is_one_word(left: str, mark: str, right: str, known: set[str]) -> bool:
+    """Whether a hyphen only breaks a word, as in har-bour and unlike well-known. The corpus decides."""
+    if mark[0] in "¬\xad":
+        return True
+    if right[:1].isupper() and not left.isupper():
+        return False
+    left, right = left.lower(), right.lower()
+    if left + right in known:
+        return True
+    return "\n" in mark and f"{left}-{right}" not in known and not (left in known and right in known)
+
+
+def join_broken_words(job: Job, texts: list[str]) -> list[str]:
+    # Pieces of text and hyphens alternate.
+    split = [_BREAK.split(text) for text in texts]
+    if all(len(pieces) == 1 for pieces in split):
+        return texts
+    chunks: set[str] = set()
+    for pieces in split:
+        chunks.update("\0".join(pieces[::2]).split())  # So the halves of a broken word are not known words.
+    known = {chunk.lower().strip(_PUNCTUATION) for chunk in chunks}
+    count = 0
+    for pieces in split:
+        for at in range(1, len(pieces), 2):
+            left = _leading_letters(pieces[at - 1][: -_LONGEST_WORD - 1 : -1])[::-1]
+            if _is_one_word(left, pieces[at], _leading_letters(pieces[at + 1]), known):
+                pieces[at] = ""
+                count += 1
+    if count:
+        job.note(f"Joined {counted(count, 'word')} broken by a hyphen at the end of a line.")
+    return ["".join(pieces) for pieces in split]
+
+
+def _leading_letters(text: str) -> str:
+    return found[0] if (found := _FIRST_WORD.match(text)) else ""

@@ -1,0 +1,205 @@
+"""Exports of reference managers and literature databases, with a document for each record."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from cureda._support.progress import track
+from cureda._support.wording import counted, joined, listed, shortened
+from cureda.errors import InputError
+from cureda.io.assembly import frame_of
+from cureda.io.job import Job
+from cureda.io.sources.files import InputFile, check_shape, reporting_damage
+from cureda.io.text.raw_text import is_prose, read_documents, read_lines
+from cureda.io.text.vectorize import count_terms, follows_first_rules
+from cureda.table import Table
+
+Tagged = dict[str, list[str]]
+
+_FIELDS = ("title", "abstract", "authors", "year", "journal", "type", "keywords", "doi", "id")
+_LISTS = ("authors", "keywords", "type")
+_TEXTS = {
+    "title and abstract": ("title", "abstract"),
+    "title, abstract and keywords": ("title", "abstract", "keywords"),
+    "abstract": ("abstract",),
+    "title": ("title",),
+    "keywords": ("keywords",),
+}
+
+
+def _tagged_records(text: str, line_start: str, first: str, lists: Sequence[str] = ()) -> Iterator[Tagged]:
+    """A record starts at the tag `first`. An untagged line continues a field, or adds to `lists`."""
+    tagged, tag = re.compile(line_start), ""
+    record: Tagged = {}
+    for line in text.split("\n"):
+        line = line.lstrip("\ufeff")  # Exports that were joined end to end each bring one.
+        if found := tagged.match(line):
+            tag = found[1]
+            if tag == first:
+                if record:
+                    yield record
+                record = {first: []}
+            if record:
+                record.setdefault(tag, []).append(line[found.end() :].strip())
+        elif record and line.strip():
+            record[tag].append(line.strip() if tag in lists else f"{record[tag].pop()} {line.strip()}")
+    if record:
+        yield record
+
+
+def _ris(job: Job, name: str, text: str) -> list[Tagged]:
+    records = list(_tagged_records(text, r"([A-Z][A-Z0-9]) {1,2}-(?: |$)", "TY", ["KW"]))
+    if records and "ER" not in records[-1]:
+        job.note(f"The last record of {name} has no ER line, so the file may be cut short.")
+    return records
+
+
+def _without_latex(text: str) -> str:
+    if "\\" not in text:
+        return " ".join(re.sub("[{}]", "", text).replace("~", " ").split())
+    from pylatexenc.latex2text import LatexNodes2Text
+
+    # Exports leave these bare, and LaTeX would take all that follows a % as a comment.
+    text = re.sub(r"(?<!\\)[%&]", r"\\\g<0>", text)
+    try:
+        text = LatexNodes2Text().latex_to_text(text)
+    except (LookupError, AttributeError, TypeError, ValueError, RecursionError):  # A macro lacks an argument.
+        text = re.sub(r"\\[A-Za-z]+|[\\{}]", "", text)
+    return " ".join(text.split())
+
+
+def _bibtex(job: Job, name: str, text: str) -> list[Tagged]:
+    import logging
+
+    from bibtexparser.entrypoint import parse_string
+    from bibtexparser.model import Entry
+
+    # They would print what the note below says.
+    for library in ("bibtexparser", "pylatexenc"):
+        logging.getLogger(library).setLevel(logging.ERROR)
+    with reporting_damage(name):
+        blocks = parse_string(text)
+    # An entry that repeats a key or a field is sound enough.
+    entries = [getattr(block, "ignore_error_block", None) or block for block in blocks.blocks]
+    if lost := [
+        (block.start_line or 0) + 1 for block in blocks.failed_blocks if not block.ignore_error_block
+    ]:
+        job.note(f"Left out the faulty entries of {name}, which start on these lines: {listed(lost)}.")
+    records = []
+    for entry in track([entry for entry in entries if isinstance(entry, Entry)], "Reading records", None):
+        wanted = {field.key.lower(): str(field.value) for field in entry.fields}
+        record = {key: [_without_latex(wanted[key])] for key in wanted.keys() & _BIBTEX_TAGS}
+        record["author"] = [name for names in record.get("author", []) for name in names.split(" and ")]
+        records.append(record | {"@": [entry.entry_type], "key": [entry.key]})
+    return records
+
+
+@dataclass(frozen=True)
+class _Export:
+    name: str
+    mark: str
+    """What a file in this format has near its start."""
+    records: Callable[[Job, str, str], list[Tagged]]
+    tags: str
+    """For each of `_FIELDS`, the tags that may hold it, the best first."""
+
+
+_EXPORTS = (
+    _Export(
+        "RIS", r"(?m)^TY {1,2}- \w+ *\n\s*[A-Z][A-Z0-9] {1,2}-", _ris,
+        "TI/T1/CT AB/N2 AU/A1 PY/Y1/DA JF/T2/JO/JA/J2 TY KW DO ID/AN",
+    ),
+    _Export(
+        "PubMed", r"(?m)^PMID- *[0-9]+ *\n\s*[A-Z ]{4}- ",
+        lambda job, name, text: list(_tagged_records(text, r"(?=[A-Z ]{4}-)([A-Z]+) *-", "PMID")),
+        "TI/BTI AB/OAB FAU/AU DP JT/TA PT OT/MH - PMID",
+    ),
+    _Export(
+        "Web of Science", r"\AFN .*\nVR [0-9.]+ *\n\s*PT ",
+        lambda job, name, text: list(_tagged_records(text, r"([A-Z][A-Z0-9])(?: |$)", "PT", ["AU"])),
+        "TI AB AU PY SO DT DE/ID DI UT",
+    ),
+    _Export(
+        "BibTeX", r"(?m)^[ \t]*@[A-Za-z]+\s*[{(][^,\n={}]*,\s*[\w-]+\s*=", _bibtex,
+        "title abstract author year/date journal/journaltitle/booktitle @ keywords/author_keywords doi key",
+    ),
+)  # fmt: skip
+_BIBTEX_TAGS = set(re.split("[ /]", _EXPORTS[-1].tags))
+_MOST_LINES_ABOVE = 12
+
+
+def _export_of(file: InputFile) -> _Export | None:
+    for export in _EXPORTS:
+        if found := re.search(export.mark, file.head_text):
+            # A README may end in a citation. A bibliography has little above its first record.
+            above = re.findall(r"(?m)^[^\s%@}]", file.head_text[: found.start()])
+            if len(above) <= _MOST_LINES_ABOVE and file.suffix not in (".csv", ".tsv", ".md", ".rst"):
+                return export
+            if file.suffix == ".bib":
+                return export
+    return None
+
+
+def recognises(file: InputFile) -> bool:
+    return _export_of(file) is not None
+
+
+def gather(files: Sequence[InputFile]) -> list[InputFile]:
+    """Databases export in batches, so several such files are one collection."""
+    if not any(map(recognises, files[:: len(files) // 5 + 1])):
+        return []
+    found = list(filter(recognises, files))
+    return found if len(found) > max(1, len(files) // 2) else []
+
+
+def _fields(record: Tagged, export: _Export) -> dict[str, str]:
+    fields = {}
+    for field, tags in zip(_FIELDS, export.tags.split(), strict=True):
+        values = next((record[tag] for tag in tags.split("/") if any(record.get(tag, ()))), [])
+        fields[field] = ("; " if field in _LISTS else " ").join(values)
+    return fields | {"year": "".join(re.findall("[0-9]{4}", fields["year"])[:1])}
+
+
+def _label(fields: dict[str, str]) -> str:
+    """As people cite it, and then the start of its title."""
+    first = fields["authors"].partition(";")[0]
+    surname = first.partition(",")[0] if "," in first else re.sub(r" [A-Z.]+$", "", first).rpartition(" ")[2]
+    cited = f"{surname} {fields['year']}".strip()
+    return shortened(": ".join(filter(None, [cited, fields["title"]])), 70) or fields["id"] or "record"
+
+
+def read(job: Job) -> Table:
+    if follows_first_rules(job) and is_prose(job.file):
+        job.settle("format", "lines")
+        return read_lines(job)
+    if follows_first_rules(job) and job.files and all(file.suffix == ".txt" for file in job.files):
+        job.settle("format", "documents")
+        return read_documents(job)
+    records, kinds = [], {}
+    for file in job.files or [job.file]:
+        if (export := _export_of(file)) is None:
+            names = ", ".join(export.name for export in _EXPORTS)
+            raise InputError(f"{file.name} is not a list of references. Export it as one of {names}.")
+        kinds[export.name] = True
+        found = export.records(job, file.name, job.utf8(file).decode())
+        records += [_fields(record, export) | {"file": file.name} for record in found]
+        check_shape(job.name, (len(records), len(_FIELDS)))
+    if job.files:
+        job.settle("encoding", job.options.encoding)
+    if len(records) < 2:
+        raise InputError(f"{job.name} holds {counted(len(records), 'record')}. Export at least two.")
+    choice = job.choose("text_column", list(_TEXTS), "title and abstract")
+    job.note(f"Each {joined(list(kinds))} record was read as a document, with its {choice} as the text.")
+    taken: defaultdict[str, int] = defaultdict(int)
+    labels = []
+    for label in map(_label, records):
+        taken[label] += 1
+        labels.append(label if taken[label] == 1 else f"{label} ({taken[label]})")
+    bare = [label for label, record in zip(labels, records, strict=True) if not record["abstract"]]
+    if bare and "abstract" in _TEXTS[choice]:
+        job.note(f"There is no abstract in {counted(len(bare), 'record')}: {listed(bare, 3)}.")
+    texts = ["\n\n".join(filter(None, (record[field] for field in _TEXTS[choice]))) for record in records]
+    shown = [field for field in (*_FIELDS, *["file"] * (len(job.files) > 1)) if field != "abstract"]
+    columns = [(field, [record[field] for record in records]) for field in shown]
+    return count_terms(job, texts, labels, frame_of(column for column in columns if any(column[1])))

@@ -1,0 +1,58 @@
+"""HTML to the text that a reader sees.
+
+The standard library's parser takes quadratic time on some broken markup, so tags are found by a pattern.
+"""
+
+import html
+import re
+from collections import Counter
+
+_BLOCKS = (
+    "p div li ul ol dl dt dd tr table h1 h2 h3 h4 h5 h6 blockquote pre section article main body html head "
+    "hr title figure figcaption caption header footer nav aside form"
+)
+_INLINE = "a b i u s em strong span font sub sup small big code abbr cite mark wbr"
+_BREAKS = dict.fromkeys(_BLOCKS.split(), "\n\n") | dict.fromkeys(_INLINE.split(), "") | {"br": "\n"}
+_FURNITURE = frozenset(["nav", "footer", "aside", "noscript", "svg", "template", "select", "button"])
+_ATTRIBUTES = r"""(?:[^<>"']++|"[^"<]*+"|'[^'<]*+'|["'])*+"""
+_MARKUP = re.compile(
+    rf"""<!--.*?(?:-->|\Z) | <(script|style)\b.*?(?:</\1\s*>|\Z) | <[!?][^<>]*+>
+    | <(?P<closes>/?)(?P<name>[a-z][\w:-]*+)(?=[\s/>]){_ATTRIBUTES}>""",
+    re.DOTALL | re.IGNORECASE | re.VERBOSE,
+)
+# "x <b and y> 2" is no tag: a real one is bare, closes, or has an attribute with a value.
+_SURE_TAG = re.compile(
+    rf"</[a-z][\w:-]*+>|<(?:{'|'.join(_BREAKS)}|img|td)(?:\s*+/?>|\s++[\w-]++\s*+=[^<>]*+>)", re.IGNORECASE
+)
+
+
+def has_tags(text: str) -> bool:
+    return _SURE_TAG.search(text) is not None
+
+
+def page_text(page: str) -> str:
+    """Paragraphs parted by blank lines, without scripts, menus and footers, and only <main> if it has one."""
+    tags = list(_MARKUP.finditer(page))
+    closed = {tag["name"].lower() for tag in tags if tag["closes"]}
+    depth: Counter[str] = Counter()
+    pieces, position = [], 0
+    for tag in [*tags, None]:
+        text = page[position : tag.start() if tag else None]
+        if not depth["furniture"] and (depth["main"] or "main" not in closed):
+            # In a whole page a line end is a space. In a comment or a review, it is what the writer typed.
+            flows = "body" in closed and not depth["pre"]
+            pieces.append(html.unescape(re.sub(r"\s+", " ", text) if flows else text))
+        if tag is not None:
+            position, name = tag.end(), (tag["name"] or "").lower()
+            pieces.append(_BREAKS.get(name, " ") if name else "")
+            if name in closed and not tag[0].endswith("/>"):
+                kind = "furniture" if name in _FURNITURE else name
+                depth[kind] = max(depth[kind] + (-1 if tag["closes"] else 1), 0)
+    return re.sub(r"\n\s*\n", "\n\n", "\n".join(line.strip() for line in "".join(pieces).split("\n"))).strip()
+
+
+def declared_encoding(head: bytes) -> str | None:
+    found = re.search(rb"""(?i)<(?:meta|\?xml)[^<>]{0,200}?(?:charset|encoding)=["']?([\w-]+)""", head[:4096])
+    name = found[1].decode().lower() if found else None
+    # Browsers read these as their supersets, and pages rely on it.
+    return {"iso-8859-1": "cp1252", "gb2312": "gb18030", "gbk": "gb18030"}.get(name or "", name)
