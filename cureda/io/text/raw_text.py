@@ -33,6 +33,7 @@ _TYPESET = (".pdf", ".docx", ".odt", *_WEB_PAGES)
 _NOT_READ = (".doc", ".rtf", ".epub", ".pages")
 _UNSPACED_LETTER = re.compile(f"[{HAN}{''.join(UNSPACED_SCRIPTS.values())}]")
 _MOST_NAMED = 50
+_LARGEST_LIST_BYTES = 20_000
 
 
 def _is_wordy(text: str) -> bool:
@@ -48,7 +49,10 @@ def _is_plain(file: InputFile) -> bool:
     return file.suffix in ("", ".txt", ".text", ".md", ".rst", ".eml") or file.suffix[1:].isdigit()
 
 
-def _is_table_of_numbers(file: InputFile) -> bool:
+def _is_data(file: InputFile) -> bool:
+    """Whether a file is a table to analyse, rather than a list of the documents beside it."""
+    if file.suffix in (".csv", ".tsv", ".json", ".jsonl") and file.size > _LARGEST_LIST_BYTES:
+        return True
     if file.suffix in (".csv", ".tsv", ".txt", ".tab", ".gct"):
         fields = re.findall(r"[^\s,;]+", file.head_text[:20_000])
         return sum(map(is_number, fields)) > len(fields) / 2
@@ -60,8 +64,8 @@ def gather_documents(files: Sequence[InputFile]) -> list[InputFile]:
     saved = {f"{file.name.rpartition('.')[0]}_files" for file in files if file.suffix in _WEB_PAGES}
     files = [file for file in files if file.folder not in saved]
     typeset = {file for file in files if file.suffix in _TYPESET + _NOT_READ}
-    # A few PDFs beside a table of numbers are its paper and its protocols.
-    if 0 < len(typeset) < 5 and any(map(_is_table_of_numbers, files[:50])):
+    # A few PDFs beside a table are its paper and its protocols.
+    if 0 < len(typeset) < 5 and any(map(_is_data, files[:50])):
         typeset = set()
     documents = [file for file in files if _is_plain(file) or file in typeset]
     top = min((file.name.count("/") for file in documents), default=0)
