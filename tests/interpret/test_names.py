@@ -51,11 +51,11 @@ def test_a_reference_resolves_to_its_own_item_alone():
 
 def test_gene_links_use_the_first_symbol_and_are_quoted():
     terms = [
-        link.removeprefix("https://www.ncbi.nlm.nih.gov/gene/?term=")
+        link.removeprefix("https://www.ncbi.nlm.nih.gov/gene/")
         for link in names.gene_links(TABLE, [1, 4])
     ]
-    assert terms == ["TP53", "A%26B"]
-    assert names.gene_links(Table(np.eye(1), ["Y00787_s_at"]), [0])[0].endswith("=Y00787")
+    assert terms == ["7157", "?term=A%26B"]
+    assert names.gene_links(Table(np.eye(1), ["Y00787_s_at"]), [0])[0].endswith("/3576")
 
 
 def test_passages_find_whole_words_in_any_case():
