@@ -1,5 +1,5 @@
 # make run [ARGS="table.csv --port 8600"]   open the app
-# make test [ARGS="-k deim"]                run the tests
+# make test [ARGS="-k deim"]                run the tests: on pandas 3, and some also on pandas 2
 # make lint                                 check style and types
 # make format                               put the style right
 # make benchmarks [ARGS=speed]              measure speed, memory and accuracy
@@ -10,6 +10,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# anndata needs pandas 2. This environment lies on top of the other, and holds just what differs.
+OLDER := $(VENV)/pandas2
+ON_PANDAS_2 := anndata or test_field or test_annotations or test_public or test_exports
+SITE := import sysconfig; folder = sysconfig.get_path("purelib")
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --editable
 # Otherwise every start would compile cureda afresh.
 unexport PYTHONDONTWRITEBYTECODE
@@ -21,7 +25,8 @@ TYPED := cureda app.py datasets .ci/check_wheel.py $(wildcard benchmarks example
 run: $(VENV)/.has-app
 	$(BIN)/cureda app $(ARGS)
 
-test: $(VENV)/.has-test
+test: $(VENV)/.has-test $(OLDER)/.has-anndata
+	$(if $(ARGS),,$(ONE_THREAD) $(OLDER)/bin/python -m pytest -n 2 -k "$(ON_PANDAS_2)")
 	$(ONE_THREAD) $(BIN)/python -m pytest -n 2 $(ARGS)
 
 lint: $(VENV)/.has-dev
@@ -33,7 +38,7 @@ format: $(VENV)/.has-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-benchmarks: $(VENV)/.has-dev
+benchmarks: $(VENV)/.has-dev $(OLDER)/.has-peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 papers: $(VENV)/.has-app
@@ -58,3 +63,12 @@ $(VENV)/.has-test: pyproject.toml | $(BIN)/pip
 $(VENV)/.has-dev: pyproject.toml | $(BIN)/pip
 	$(INSTALL) ".[dev]"
 	@touch $(VENV)/.has-app $(VENV)/.has-test $@
+
+$(OLDER)/bin/python: | $(VENV)/.has-test
+	$(BIN)/python -m venv --without-pip $(OLDER)
+	$(BIN)/python -c '$(SITE); print(f"import site; site.addsitedir({folder!r})")' \
+		> "$$($@ -c '$(SITE); print(folder)')/beneath.pth"
+
+$(OLDER)/.has-%: pyproject.toml | $(OLDER)/bin/python
+	$(OLDER)/bin/python -m pip install --disable-pip-version-check --editable ".[$*]"
+	@touch $@

@@ -2,8 +2,12 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
-NAMES = ("accuracy", "speed", "reading", "large", "out_of_core", "app")
+NAMES = ("accuracy", "panels", "speed", "reading", "large", "single_cell", "out_of_core", "app")
+# scanpy and anndata live in the second environment that the Makefile sets up.
+NEED_ANNDATA = ("panels", "out_of_core")
+SECOND_PYTHON = Path(sys.prefix) / "pandas2" / "bin" / "python"
 
 chosen = sys.argv[1:] or NAMES
 if unknown := set(chosen) - set(NAMES):
@@ -11,6 +15,7 @@ if unknown := set(chosen) - set(NAMES):
 failed = []
 for name in chosen:
     print(f"\n# {name}", flush=True)
-    if subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False).returncode:
+    python = SECOND_PYTHON if name in NEED_ANNDATA and SECOND_PYTHON.exists() else sys.executable
+    if subprocess.run([python, "-m", f"benchmarks.{name}"], check=False).returncode:
         failed.append(name)
 sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
