@@ -1,7 +1,6 @@
 """Refuse work that would not fit, before the memory is taken."""
 
-import psutil
-
+from cureda._support.limits import free_bytes
 from cureda.errors import TooLargeError
 
 _ALWAYS_FITS = 64 * 2**20
@@ -16,7 +15,7 @@ def format_bytes(count: float) -> str:
 
 
 def available_memory() -> int:
-    return int(psutil.virtual_memory().available)
+    return free_bytes()
 
 
 def require_memory(needed: float, what: str, alternative: str) -> None:
