@@ -114,8 +114,16 @@ class Matrix(ABC):
         """Add its amount to each row or to each column."""
 
     @abstractmethod
+    def add_product(self, left: Floats, right: Floats) -> Matrix:
+        """A + left @ right.T, for m × r and n × r factors."""
+
+    @abstractmethod
     def take(self, axis: Axis, indices: Indices) -> Matrix:
         """Keep these rows or columns. A blocked matrix needs them in ascending order."""
+
+    def sums_of(self, function: Callable[[Floats], Floats], per: Axis) -> Floats:
+        """`map_entries(function).sums(per)`, where possible without a copy of the values."""
+        return self.map_entries(function).sums(per)
 
     def unwrap(self) -> Any:
         """The plain NumPy or SciPy array if there is one, or else this object."""

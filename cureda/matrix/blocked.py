@@ -257,6 +257,10 @@ class BlockedMatrix(Matrix):
     def shift(self, per: Axis, amounts: Floats) -> Matrix:
         return self._edited_by_vector(_shifted, per, amounts)
 
+    def add_product(self, left: Floats, right: Floats) -> Matrix:
+        spans = self.spans
+        return self._edited(lambda i: methodcaller("add_product", left[spans[i]], right))
+
     def take(self, axis: Axis, indices: Indices) -> Matrix:
         if axis == "cols":
             return self._edited(lambda _: methodcaller("take", axis, indices), width=len(indices))
@@ -318,6 +322,9 @@ class _Transposed(Matrix):
 
     def shift(self, per: Axis, amounts: Floats) -> Matrix:
         return self.inner.shift(other_axis(per), amounts).T
+
+    def add_product(self, left: Floats, right: Floats) -> Matrix:
+        return self.inner.add_product(right, left).T
 
     def take(self, axis: Axis, indices: Indices) -> Matrix:
         return self.inner.take(other_axis(axis), indices).T

@@ -70,6 +70,9 @@ class DenseMatrix(Matrix):
     def shift(self, per: Axis, amounts: Floats) -> DenseMatrix:
         return DenseMatrix(self.array + _spread(per, amounts))
 
+    def add_product(self, left: Floats, right: Floats) -> DenseMatrix:
+        return DenseMatrix(self.array + left @ right.T)
+
     def take(self, axis: Axis, indices: Indices) -> DenseMatrix:
         return DenseMatrix(self.rows(indices) if axis == "rows" else self.cols(indices))
 

@@ -10,16 +10,21 @@ import numpy as np
 import scipy.sparse as sp
 
 from cureda.errors import InputError
-from cureda.matrix.base import BLOCK_ENTRIES, Axis, Floats, Indices, Matrix, other_axis, r_factor
-from cureda.matrix.threaded import sparse_product
+from cureda.matrix.base import Axis, Floats, Indices, Matrix, other_axis, r_factor, row_spans
+from cureda.matrix.threaded import entries_of, in_threads, row_runs, sparse_product, view
 
 _SPARSE_PRODUCT_COST = 200
 """Roughly how many dense multiply-adds one multiply-add of a sparse-sparse product costs."""
+_RUN = 2**17  # Stored entries worked on at a time: they stay in the cache, and need no copy of the table.
+_CANCELS = 1e-2  # A sum that is this small beside its terms is computed another way.
 
 
 def _canonical(values: Any) -> Any:
     array = sp.csc_array(values) if values.format == "csc" else sp.csr_array(values)
-    array = array.astype(np.float64, copy=False)
+    if array.dtype != np.float64:  # `astype` would copy the indices too.
+        array = type(array)((array.data.astype(np.float64), array.indices, array.indptr), shape=array.shape)
+    elif values.format == array.format:
+        array.has_canonical_format = values.has_canonical_format  # If known, it spares a scan.
     if not array.has_canonical_format:
         array = array.copy()  # Summing duplicates works in place, on the caller's arrays.
         array.sum_duplicates()
@@ -27,7 +32,7 @@ def _canonical(values: Any) -> Any:
 
 
 class SparseMatrix(Matrix):
-    """The matrix `sparse + left @ right.T`, where `left` and `right` have a column per centring."""
+    """The matrix `sparse + left @ right.T`, where `left` and `right` are thin: centring adds a column."""
 
     is_sparse = True
 
@@ -39,6 +44,7 @@ class SparseMatrix(Matrix):
         self.stored = int(self.sparse.nnz)
         parts = (self.sparse.data, self.sparse.indices, self.sparse.indptr, self.left, self.right)
         self.nbytes = sum(part.nbytes for part in parts)
+        self._squares: dict[bool, Floats] = {}
 
     @property
     def is_shifted(self) -> bool:
@@ -76,7 +82,9 @@ class SparseMatrix(Matrix):
     def T(self) -> SparseMatrix:
         transposed = self.sparse.T
         transposed.has_canonical_format = True  # Spares a scan of all the indices.
-        return SparseMatrix(transposed, self.right, self.left)
+        turned = SparseMatrix(transposed, self.right, self.left)
+        turned._squares = self._squares
+        return turned
 
     def gram(self) -> Floats:
         counts = np.diff(self._by_rows.indptr).astype(np.float64)
@@ -88,37 +96,77 @@ class SparseMatrix(Matrix):
         shifts = self.right @ (self.left.T @ self.left) @ self.right.T
         return np.asarray((self.sparse.T @ self.sparse).toarray() + cross + cross.T + shifts)
 
-    def _positions(self, axis: Axis) -> Indices:
-        """The row or column of each stored entry."""
-        if (axis == "rows") == (self.sparse.format == "csr"):
-            places = np.arange(self.size_of(axis), dtype=self.sparse.indices.dtype)
-            return np.repeat(places, np.diff(self.sparse.indptr))
-        return np.asarray(self.sparse.indices)
+    @cached_property
+    def _lines(self) -> Any:
+        """The values as a CSR array: its rows, the lines, are the rows of CSR and the columns of CSC."""
+        return self.sparse if self.sparse.format == "csr" else self.sparse.T
 
-    def _with_data(self, data: Floats) -> Any:
-        return type(self.sparse)((data, self.sparse.indices, self.sparse.indptr), shape=self.shape)
+    def _is_line(self, axis: Axis) -> bool:
+        return bool((axis == "rows") == (self.sparse.format == "csr"))
+
+    def _spread(self, per: Axis, vector: Floats, run: slice) -> Floats:
+        """For each stored entry of a run of lines, its row's or its column's entry of `vector`."""
+        lines = self._lines
+        if self._is_line(per):
+            return np.repeat(vector[run], np.diff(lines.indptr[run.start : run.stop + 1]))
+        return np.asarray(vector.take(lines.indices[entries_of(lines, run)]))
+
+    def _rewritten(self, change: Callable[[Floats, slice], Floats]) -> Any:
+        """The sparse array with `change(values, run)` in place of the values of each run of lines."""
+        lines, data = self._lines, np.empty(self.stored)
+
+        def rewrite(run: slice) -> None:
+            held = entries_of(lines, run)
+            data[held] = change(lines.data[held], run)
+
+        list(in_threads(rewrite, row_runs(lines, _RUN)))
+        changed = type(self.sparse)((data, lines.indices, lines.indptr), shape=self.shape)
+        changed.has_canonical_format = True
+        return changed
+
+    def _stored_sums(self, function: Callable[[Floats], Floats], per: Axis) -> Floats:
+        lines, per_line = self._lines, self._is_line(per)
+        ones, totals = np.ones(max(self.shape)), np.zeros(self.size_of(per))
+
+        def total(run: slice) -> Any:
+            values = np.asarray(function(lines.data[entries_of(lines, run)]), dtype=np.float64)
+            part = view(lines, run, values, transposed=not per_line)
+            return part @ ones[: part.shape[1]]
+
+        runs = row_runs(lines, _RUN if per_line else max(_RUN, 16 * len(totals)))
+        for run, part in zip(runs, in_threads(total, runs), strict=True):
+            totals[run if per_line else slice(None)] += part
+        return totals
+
+    def sums_of(self, function: Callable[[Floats], Floats], per: Axis) -> Floats:
+        self._refuse_if_shifted()
+        return self._stored_sums(function, per)
 
     def sums(self, per: Axis) -> Floats:
         oriented = self.along(per)
         return oriented @ np.ones(oriented.shape[1])
 
     def squares(self, per: Axis) -> Floats:
-        if per == "cols":
-            return self.T.squares("rows")
-        ones = np.ones(self.shape[1])
+        key = self._is_line(per)
+        if key not in self._squares:
+            self._squares[key] = (self if per == "rows" else self.T)._row_squares()
+        return self._squares[key].copy()
+
+    def _row_squares(self) -> Floats:
+        of_stored = self._stored_sums(np.square, "rows")
         if not self.is_shifted:
-            return np.asarray(self._with_data(self.sparse.data**2) @ ones)
-        # Stored entries are summed with their shift, since expanding the square would cancel.
-        rows, cols, height = self._positions("rows"), self._positions("cols"), self.shape[0]
-        of_stored, of_their_shifts = np.zeros(height), np.zeros(height)
-        for start in range(0, self.stored, BLOCK_ENTRIES):
-            run = slice(start, start + BLOCK_ENTRIES)
-            shifts = np.einsum("ij,ij->i", self.left[rows[run]], self.right[cols[run]])
-            of_stored += np.bincount(rows[run], (self.sparse.data[run] + shifts) ** 2, height)
-            of_their_shifts += np.bincount(rows[run], shifts**2, height)
-        of_all_shifts = ((self.left @ r_factor(self.right).T) ** 2).sum(axis=1)
-        has_gaps = np.bincount(rows, minlength=height) < self.shape[1]
-        return np.asarray(of_stored + has_gaps * np.maximum(of_all_shifts - of_their_shifts, 0))
+            return of_stored
+        of_shifts = ((self.left @ r_factor(self.right).T) ** 2).sum(axis=1)
+        crossed = np.einsum("ij,ij->i", self.left, sparse_product(self.sparse, self.right))
+        with np.errstate(invalid="ignore"):
+            squares: Floats = of_stored + of_shifts + 2 * crossed
+        blurred = np.flatnonzero(squares < _CANCELS * (of_stored + of_shifts))
+        if len(blurred):
+            # The shift removes most of these rows, so they have few gaps and are cheap to make dense.
+            rows = self.take("rows", blurred)
+            for span in row_spans(rows.shape):
+                squares[blurred[span]] = np.square(rows.dense_rows(span)).sum(axis=1)
+        return squares
 
     @cached_property
     def norm_fro(self) -> float:
@@ -136,15 +184,18 @@ class SparseMatrix(Matrix):
 
     def map_entries(self, function: Callable[[Floats], Floats]) -> SparseMatrix:
         self._refuse_if_shifted()
-        return SparseMatrix(self._with_data(function(self.sparse.data)))
+        return SparseMatrix(self._rewritten(lambda values, _: function(values)))
 
     def fill_missing(self, per: Axis, fills: Floats) -> SparseMatrix:
         self._refuse_if_shifted()
-        data = self.sparse.data
-        return SparseMatrix(self._with_data(np.where(np.isnan(data), fills[self._positions(per)], data)))
+        return SparseMatrix(
+            self._rewritten(
+                lambda values, run: np.where(np.isnan(values), self._spread(per, fills, run), values)
+            )
+        )
 
     def scale(self, per: Axis, factors: Floats) -> SparseMatrix:
-        scaled = self._with_data(self.sparse.data * factors[self._positions(per)])
+        scaled = self._rewritten(lambda values, run: values * self._spread(per, factors, run))
         if per == "rows":
             return SparseMatrix(scaled, self.left * factors[:, None], self.right)
         return SparseMatrix(scaled, self.left, self.right * factors[:, None])
@@ -152,15 +203,19 @@ class SparseMatrix(Matrix):
     def shift(self, per: Axis, amounts: Floats) -> SparseMatrix:
         # Only in a row with no gaps can the mean dwarf the spread, so that products with a separate
         # low-rank term would cancel. Such a row has its stored entries changed instead.
-        sparse, positions = self.sparse, self._positions(per)
-        is_full = np.bincount(positions, minlength=len(amounts)) == self.size_of(other_axis(per))
+        counts = np.diff(self.sparse.indptr) if self._is_line(per) else self._stored_sums(np.ones_like, per)
+        sparse, is_full = self.sparse, counts == self.size_of(other_axis(per))
         if (absorbed := np.where(is_full, amounts, 0.0)).any():
-            sparse, amounts = self._with_data(sparse.data + absorbed[positions]), amounts - absorbed
+            sparse = self._rewritten(lambda values, run: values + self._spread(per, absorbed, run))
+            amounts = amounts - absorbed
+        shifted = SparseMatrix(sparse, self.left, self.right)
         if not amounts.any():
-            return SparseMatrix(sparse, self.left, self.right)
-        left = amounts if per == "rows" else np.ones(self.shape[0])
-        right = np.ones(self.shape[1]) if per == "rows" else amounts
-        return SparseMatrix(sparse, np.column_stack([self.left, left]), np.column_stack([self.right, right]))
+            return shifted
+        factors = amounts[:, None], np.ones((self.size_of(other_axis(per)), 1))
+        return shifted.add_product(*(factors if per == "rows" else factors[::-1]))
+
+    def add_product(self, left: Floats, right: Floats) -> SparseMatrix:
+        return SparseMatrix(self.sparse, np.hstack([self.left, left]), np.hstack([self.right, right]))
 
     def take(self, axis: Axis, indices: Indices) -> SparseMatrix:
         if axis == "rows":

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
 from cureda.errors import InputError
-from cureda.matrix import as_matrix, base
+from cureda.matrix import as_matrix, base, sparse
 from tests.matrix.kinds import KINDS
 
 ALL_KINDS = KINDS | {
@@ -34,6 +34,7 @@ def sample(shape):
 @pytest.fixture(autouse=True)
 def small_blocks_on_one_thread(monkeypatch):
     monkeypatch.setattr(base, "BLOCK_ENTRIES", 12)
+    monkeypatch.setattr(sparse, "_RUN", 7)
     with dask.config.set(scheduler="synchronous"):
         yield
 
@@ -82,6 +83,32 @@ def test_totals(pair):
         assert_close(matrix.sums(per), array.sum(axis))
         assert_close(matrix.squares(per), (array**2).sum(axis))
     assert_close(matrix.norm_fro, np.linalg.norm(array))
+
+
+def test_a_product_is_added(pair):
+    matrix, array = pair
+    left, right = random(array.shape[0], 3), random(array.shape[1], 3)
+    added, expected = matrix.add_product(left, right), array + left @ right.T
+    assert_close(added.toarray(), expected)
+    assert_close(added.squares("rows"), (expected**2).sum(1))
+    assert_close(added.squares("cols"), (expected**2).sum(0))
+    assert added.is_sparse == matrix.is_sparse
+
+
+def test_squares_survive_a_product_that_cancels_the_entries(build):
+    batches = np.eye(2)[[0, 0, 0, 1, 1]]
+    means = np.array([[1e7, 0.0], [0.0, 3e7], [1.0, 1.0]])
+    noise = random(5, 3) * (batches @ means.T > 0)
+    matrix = build(batches @ means.T + noise).add_product(batches, -means)
+    assert_allclose(matrix.squares("cols"), (noise**2).sum(0), rtol=1e-6)
+
+
+def test_sums_of_a_function(build):
+    array = sample((9, 6))
+    array[4] = 0
+    for per, axis in (("rows", 1), ("cols", 0)):
+        assert_close(build(array).sums_of(np.abs, per), np.abs(array).sum(axis))
+        assert_array_equal(build(array).sums_of(lambda values: values > 0, per), (array > 0).sum(axis))
 
 
 def test_gram_and_triangle(pair):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 from cureda.matrix import threaded
 
@@ -12,4 +12,15 @@ def test_a_threaded_product_equals_the_plain_one(layout, width, monkeypatch):
     monkeypatch.setattr(threaded, "_WORTH_THREADS", 5)
     rng = np.random.default_rng(0)
     sparse, right = layout(rng.poisson(0.8, (40, 30)).astype(float)), rng.standard_normal((30, width))
-    assert_array_equal(threaded.sparse_product(sparse, right), sparse @ right)
+    products = []
+    for cores in (1, 3):
+        monkeypatch.setattr(threaded, "usable_cores", lambda cores=cores: cores)
+        products.append(threaded.sparse_product(sparse, right))
+    assert_array_equal(*products)
+    assert_allclose(products[0], sparse.toarray() @ right, atol=1e-13)
+
+
+def test_threads_keep_the_callers_error_settings(monkeypatch):
+    monkeypatch.setattr(threaded, "usable_cores", lambda: 2)
+    with np.errstate(divide="ignore"):
+        assert list(threaded.in_threads(np.log, [0.0, 1.0])) == [-np.inf, 0.0]
