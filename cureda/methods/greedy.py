@@ -10,6 +10,7 @@ from cureda.matrix import Floats, Indices
 from cureda.methods.task import AxisTask
 
 _STALE = 1e-4  # Once the best gain falls by this much, the updated sums are computed afresh.
+_SHRUNK = 1e-3  # So they are once the longest leftover has, since their rounding can inflate the gains.
 _SHORTLIST = 0.95  # Gains this close to the best are recomputed before one is chosen.
 
 
@@ -36,7 +37,13 @@ class _Leftovers:
         self.lengths = row_squares(self.points)
         self.images: Floats = np.einsum("ij,ij,j->i", self.points, self.points, self.energy)
         self.blurred = 1e-10 * self.lengths
-        self.reference = float(self.gains().max())
+        self.reference, self.longest = float(self.gains().max()), self._longest()
+
+    def _longest(self) -> float:
+        return float(self.lengths[self.open].max(initial=0.0))
+
+    def is_stale(self, gains: Floats) -> bool:
+        return bool(gains.max() <= _STALE * self.reference or self._longest() < _SHRUNK * self.longest)
 
     def gains(self) -> Floats:
         """The energy that each item would remove; 0 if it adds nothing, and -1 if it is not open."""
@@ -69,7 +76,7 @@ def greedy(task: AxisTask) -> Indices:
     picks = np.empty(task.count, dtype=np.intp)
     for step in progress.track(range(task.count), f"Picking {task.noun}", task.count):
         gains = leftovers.gains()
-        if gains.max() <= _STALE * leftovers.reference:
+        if leftovers.is_stale(gains):
             leftovers.refresh()
             gains = leftovers.gains()
         if gains.max() > 0:
