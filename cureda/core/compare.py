@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cureda._support import progress
+from cureda._support.html import card
 from cureda._support.parameters import whole_number
 from cureda.core.evaluation import Evaluation, Run
 from cureda.core.picking import AXES, Items, Rules, check_counts, make_rules, select
-from cureda.core.sizing import with_table, workspace_for
+from cureda.core.sizing import with_table, workspace_for_each
 from cureda.core.workspace import Workspace
 from cureda.errors import InputError, TooLargeError
 from cureda.linalg import Engine
@@ -23,18 +24,42 @@ DEFAULT_TRIALS = 9
 
 _COLUMNS = ["method", "k", "error", "error_fro", "sigma_next", "eta_p", "eta_q", "bound"]
 _COUNTS = ["n_rows", "n_cols"]
+_SHOWN_KS = 7
 
 Curve = tuple[dict[str, Floats], tuple[str, ...]]
 
 
 class Comparison:
-    """The curves of several methods. A random method's are medians over its trials."""
+    """The curves of several methods, as `compare` returns them. A random method's are medians.
+
+    Attributes
+    ----------
+    methods : list of str
+        The methods that have a curve, as they were given.
+    left_out : dict of str to str
+        The methods that this table is too large for, each with the reason and an alternative.
+    notes : list of str
+        What a reader should know about the picks, and about the methods that were left out.
+    svd : str
+        The engine that computed the singular vectors behind η and σₖ₊₁.
+    svd_description : str
+        What that engine computed, and why it was chosen.
+    approximate : bool
+        Whether σₖ₊₁ is an estimate, and the bound is (4.3) of Sorensen and Embree.
+    singular_values : ndarray of shape (r,)
+        All that were computed, largest first.
+
+    Examples
+    --------
+    >>> comparison = compare([[1, 2, 3], [4, 5, 6], [7, 8, 10]], 2, ["deim", "greedy"])
+    >>> comparison.methods, comparison.to_frame().shape
+    (['deim', 'greedy'], (4, 8))
+    """
 
     def __init__(self, workspace: Workspace, curves: dict[str, Curve], left_out: dict[str, str]) -> None:
         self._curves = curves
         self.methods: list[str] = list(curves)
         self.left_out: dict[str, str] = left_out
-        """The methods that this table is too large for, each with the reason and an alternative."""
         self.notes: list[str] = [
             *dict.fromkeys(f"{method}: {note}" for method, (_, notes) in curves.items() for note in notes),
             *(f"{method} was left out. {reason}" for method, reason in left_out.items()),
@@ -47,9 +72,16 @@ class Comparison:
     def to_frame(self, *, details: bool = False) -> pd.DataFrame:
         """One row per method and k: method, k, error, error_fro, sigma_next, eta_p, eta_q, bound.
 
-        n_rows and n_cols, the numbers really picked, follow if any differs from k. `details` always adds
-        them, with the range over trials (error_low, error_high, error_fro_low, error_fro_high) and the
-        least possible Frobenius error (optimum_fro).
+        Parameters
+        ----------
+        details : bool, default=False
+            Whether to add n_rows and n_cols, the range over trials (error_low, error_high, error_fro_low,
+            error_fro_high) and the least possible Frobenius error (optimum_fro).
+
+        Returns
+        -------
+        DataFrame of shape (methods × k_max, 8 or more)
+            n_rows and n_cols, the numbers really picked, are always there if any differs from k.
         """
         curves = [curve for curve, _ in self._curves.values()]
         columns = {name: np.concatenate([curve[name] for curve in curves]) for name in curves[0]}
@@ -62,6 +94,19 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self.methods)}>"
+
+    def _repr_html_(self) -> str:
+        frame = self.to_frame()
+        k_max = int(frame["k"].max())
+        errors = frame.pivot(index="k", columns="method", values="error")[self.methods]
+        least = "σₖ₊₁ (estimate)" if self.approximate else "σₖ₊₁"
+        errors[least] = frame["sigma_next"].to_numpy()[:k_max]
+        shown = np.unique(np.linspace(1, k_max, _SHOWN_KS).round().astype(int))
+        return card(
+            f"Comparison of {', '.join(self.methods)} up to k = {k_max}",
+            [self.svd_description, *self.notes],
+            {"Error ‖A − CUR‖₂; to_frame() has every k": errors.loc[shown].rename_axis(columns=None)},
+        )
 
 
 def _runs(workspace: Workspace, choice: MethodChoice, rules: Rules, k_max: int, trials: int) -> list[Run]:
@@ -116,18 +161,21 @@ def compare_methods(
     """`compare` on an SVD that is already there."""
     choices, k_max = _parse_all(methods), whole_number(k_max, "k_max", 1)
     trials, rules = whole_number(trials, "trials", 1), make_rules(workspace.table, **options)
+    seen = {text: rules.seen_by(choice) for text, choice in choices.items()}
+    past_rank = all(choice.method.past_rank for choice in choices.values())
     workspace = workspace.with_vectors(k_max + 1)
-    workspace.check_k(k_max)
-    check_counts(workspace.table, rules, (k_max, k_max))
+    if not past_rank:
+        workspace.check_k(k_max)
+    check_counts(workspace.table, rules, (k_max, k_max), may_cap=past_rank)
     curves, left_out = {}, {}
     for text, choice in choices.items():
         if choice.needs_all_vectors and (reason := workspace.why_not_all_vectors()):
             left_out[text] = reason
             continue
         draws = trials if choice.method.random else 1
-        compute = partial(_curve, workspace, choice, rules, k_max, draws)
+        compute = partial(_curve, workspace, choice, seen[text], k_max, draws)
         try:
-            curves[text] = workspace.remember(("curve", str(choice), rules, k_max, draws), compute)
+            curves[text] = workspace.remember(("curve", str(choice), seen[text], k_max, draws), compute)
         except TooLargeError as error:
             left_out[text] = str(error)
     if not curves:
@@ -149,16 +197,49 @@ def compare(
     pin_cols: Items = (),
     exclude_rows: Items = (),
     exclude_cols: Items = (),
+    groups: Any = None,
 ) -> Comparison:
-    """Errors, η and bounds of each method for k = 1, …, k_max. The arguments are those of `cur`.
+    """Errors, η and bounds of each method for k = 1, …, k_max.
 
-    A random method is drawn `trials` times. Where k is below the number of pins, the first k are used.
+    Each method picks as it would alone, whichever others are compared.
 
+    Parameters
+    ----------
+    data : Table, DataFrame, AnnData, NumPy, SciPy sparse or Dask array of shape (m, n), or Workspace
+        The table, which is neither prepared nor altered.
+    k_max : int
+        The largest number of rows and of columns. Only `stable` and `separate` go past the table's rank.
+    methods : iterable of str, or str, default=("deim", "leverage:2")
+        Names with any parameters. One string may list several, separated by commas.
+    svd : str or engine options, default="auto"
+        The SVD engine, such as "exact" or `Randomized(iterations=4)`. A Workspace has its own.
+    seed : int, default=0
+        Seeds the SVD and the random methods. A Workspace has its own.
+    trials : int, default=9
+        How many times a random method is drawn.
+    middle : {"orthogonal", "interpolatory"}, default="orthogonal"
+        U = C⁺ A R⁺, or U = A[rows, cols]⁻¹.
+    sides : {"both", "rows", "cols"}, default="both"
+        The axes to pick from.
+    pin_rows, pin_cols : indices or labels, default=()
+        What must be among the picks. Where k is below the number of pins, the first k are used.
+    exclude_rows, exclude_cols : indices or labels, default=()
+        What must not be picked.
+    groups : sequence with a label for each sample, or str, optional
+        The groups that `separate` tells apart, or the name of a sample annotation that holds them.
+
+    Returns
+    -------
+    Comparison
+        Its `to_frame()` has a row for each method and k.
+
+    Examples
+    --------
     >>> compare([[1, 2, 3], [4, 5, 6], [7, 8, 10]], 2, ["deim"]).to_frame()["error"].round(3).tolist()
     [1.148, 0.256]
     """
     choices, k_max = _parse_all(methods), whole_number(k_max, "k_max", 1)
     data, table = with_table(data)
-    rules = make_rules(table, middle, sides, pin_rows, pin_cols, exclude_rows, exclude_cols)
-    workspace = workspace_for(data, k_max, list(choices.values()), svd, seed, k_max + 1)
+    rules = make_rules(table, middle, sides, pin_rows, pin_cols, exclude_rows, exclude_cols, groups)
+    workspace = workspace_for_each(data, k_max, list(choices.values()), svd, seed)
     return compare_methods(workspace, k_max, list(choices), trials=trials, **rules.as_options())

@@ -13,7 +13,7 @@ from cureda.linalg.basis import DEPENDENT, Basis
 from cureda.linalg.frame import Frame, picked_vectors
 from cureda.linalg.residuals import Family, frobenius_norms, one_sided, spectral_norms, two_sided
 from cureda.linalg.small import pseudo_inverse, singular_values
-from cureda.matrix import Axis, Floats, other_axis
+from cureda.matrix import Axis, Floats, Indices, other_axis
 
 _BATCH_ENTRIES = 2**24  # Entries of bases held at once: 128 MB.
 
@@ -120,8 +120,14 @@ class Evaluation:
     def _reference(self) -> Workspace:
         """A workspace with the vectors that η and σₖ₊₁ need, which a method may have done without."""
         reference = self.workspace.with_vectors(int(self.ks.max()) + 1)
-        reference.check_k(int(self.ks.max()))
+        if not reference.svd.knows_rank:
+            reference.check_k(int(self.ks.max()))
         return reference
+
+    @cached_property
+    def _ranks(self) -> Indices:
+        """How many singular vectors each k refers to: past the table's rank, all of them."""
+        return np.minimum(self.ks, self._reference.svd.rank)
 
     @cached_property
     def sigma_next(self) -> Floats:
@@ -138,7 +144,7 @@ class Evaluation:
                 svd.matrix, one_sided(svd.matrix, svd.short_axis, svd.short, [len(squares)])
             )[0]
         tails = np.append(np.cumsum(squares[::-1])[::-1], 0.0)
-        return np.asarray(np.sqrt(tails[self.ks] + beyond**2) * self.workspace.unit)
+        return np.asarray(np.sqrt(tails[self._ranks] + beyond**2) * self.workspace.unit)
 
     def eta(self, axis: Axis) -> Floats:
         """1/σ_min of the k leading vectors at the picks: inf if singular, NaN without picks."""
@@ -156,12 +162,12 @@ class Evaluation:
             [
                 singular_values(vectors[run.selection.picks(axis)[:count], :k])[-1] if count >= k else 0.0
                 for run in self.runs
-                for k, count in zip(run.ks, run.counts(axis), strict=True)
+                for k, count in zip(np.minimum(run.ks, vectors.shape[1]), run.counts(axis), strict=True)
             ]
         )
         singular = smallest <= DEPENDENT
         if np.any(doubtful := ~singular & (smallest < 1e-7)):
-            singular |= doubtful & (np.array(self._measured[2][axis]) < self.ks)
+            singular |= doubtful & (np.array(self._measured[2][axis]) < self._ranks)
         return np.asarray(np.divide(1.0, smallest, out=np.full(len(smallest), np.inf), where=~singular))
 
     def _truncation_errors(self, axis: Axis) -> Floats:
@@ -169,14 +175,14 @@ class Evaluation:
         svd, top = self._reference.svd, int(self.ks.max())
         if not svd.approximate:
             return self.sigma_next
-        ks = np.unique(self.ks)
+        ks = np.unique(self._ranks)
 
         def compute() -> Floats:
             errors = self.workspace.frame().truncation_errors(axis, svd.vectors(axis, top), ks.tolist())
             return errors * self.workspace.unit
 
         return self._reference.remember(("truncation", axis, ks.tobytes()), compute)[
-            np.searchsorted(ks, self.ks)
+            np.searchsorted(ks, self._ranks)
         ]
 
     @cached_property

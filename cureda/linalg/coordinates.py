@@ -28,6 +28,10 @@ class Coordinates:
     weights: Floats
     exact: bool
 
+    @property
+    def nbytes(self) -> int:
+        return self.rows.nbytes + self.cols.nbytes
+
     def of(self, axis: Axis) -> Floats:
         return self.rows if axis == "rows" else self.cols
 

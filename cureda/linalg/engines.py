@@ -1,5 +1,6 @@
 """The registry of SVD engines, their option objects, and the automatic choice among them."""
 
+import copy
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from cureda._support.parameters import Parameter, parse
 from cureda.linalg.exact import SHORT_SIDE, exact_svd, why_not_exact
+from cureda.linalg.groundwork import Groundwork
 from cureda.linalg.incremental import TOLERANCE, incremental_svd
 from cureda.linalg.lanczos import lanczos_svd
 from cureda.linalg.randomized import adaptive_svd, randomized_svd
@@ -35,15 +37,20 @@ class Engine:
         changed = (option for option in fields(self) if getattr(self, option.name) != option.default)
         return self.name + "".join(f":{option.name}={getattr(self, option.name)}" for option in changed)
 
-    def run(self, matrix: Matrix, count: int, seed: int, complete: bool = False) -> Svd:
+    def chosen_for(self, matrix: Matrix, count: int, complete: bool) -> tuple["Engine", str]:
+        """The engine that would run, and a sentence on why if there was a choice."""
+        return self, ""
+
+    def run(self, work: Groundwork, count: int, seed: int, complete: bool = False) -> Svd:
         """At least `count` vectors where the table has them. `complete` asks for all, if within reach."""
-        count = min(count, *matrix.shape)
-        svd = self._compute(matrix, count, np.random.default_rng(seed))
-        svd.engine, svd.approximate, svd.wanted = self.name, self.approximate, count
-        svd.description += "."
+        engine, reason = self.chosen_for(work.matrix, count, complete)
+        count = min(count, *work.matrix.shape)
+        svd = copy.copy(engine._compute(work, count, np.random.default_rng(seed)))
+        svd.engine, svd.approximate, svd.wanted = engine.name, engine.approximate, count
+        svd.description += f".{reason}"
         return svd
 
-    def _compute(self, matrix: Matrix, count: int, rng: np.random.Generator) -> Svd:
+    def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
         raise NotImplementedError
 
 
@@ -57,8 +64,8 @@ class Exact(Engine):
     title = "Exact"
     advice = "The full SVD: best whenever one side of the table has at most a few thousand entries."
 
-    def _compute(self, matrix: Matrix, count: int, rng: np.random.Generator) -> Svd:
-        return exact_svd(matrix)
+    def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
+        return work.once("exact", lambda: exact_svd(work.matrix))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,8 +82,8 @@ class Lanczos(Engine):
     tolerance: float = _option(parameters[0])
     restarts: int = _option(parameters[1])
 
-    def _compute(self, matrix: Matrix, count: int, rng: np.random.Generator) -> Svd:
-        return lanczos_svd(matrix, count, rng, self.tolerance, self.restarts)
+    def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
+        return lanczos_svd(work.matrix, count, rng, self.tolerance, self.restarts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,8 +101,8 @@ class Randomized(Engine):
     oversampling: int = _option(parameters[0])
     iterations: int = _option(parameters[1])
 
-    def _compute(self, matrix: Matrix, count: int, rng: np.random.Generator) -> Svd:
-        return randomized_svd(matrix, count, rng, self.oversampling, self.iterations)
+    def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
+        return randomized_svd(work.matrix, count, rng, self.oversampling, self.iterations)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,8 +124,8 @@ class Adaptive(Engine):
     block: int = _option(parameters[1])
     max_rank: int = _option(_MAX_RANK)
 
-    def _compute(self, matrix: Matrix, count: int, rng: np.random.Generator) -> Svd:
-        return adaptive_svd(matrix, count, rng, self.tolerance, self.block, self.max_rank)
+    def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
+        return adaptive_svd(work.matrix, count, rng, self.tolerance, self.block, self.max_rank)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,8 +140,8 @@ class IncrementalQR(Engine):
     tolerance: float = _option(TOLERANCE)
     max_rank: int = _option(_MAX_RANK)
 
-    def _compute(self, matrix: Matrix, count: int, rng: np.random.Generator) -> Svd:
-        return incremental_svd(matrix, self.tolerance, self.max_rank)
+    def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
+        return work.once(self, lambda: incremental_svd(work.matrix, self.tolerance, self.max_rank))
 
 
 @dataclass(frozen=True)
@@ -143,11 +150,9 @@ class Auto(Engine):
     title = "Automatic"
     advice = "Chooses from the table's shape, sparsity and spectrum, and says what it chose."
 
-    def run(self, matrix: Matrix, count: int, seed: int, complete: bool = False) -> Svd:
+    def chosen_for(self, matrix: Matrix, count: int, complete: bool) -> tuple[Engine, str]:
         engine, reason = _choose(matrix, count, complete)
-        svd = engine.run(matrix, count, seed)
-        svd.description += f" It was chosen because {reason}."
-        return svd
+        return engine, f" It was chosen because {reason}."
 
 
 def _choose(matrix: Matrix, count: int, complete: bool) -> tuple[Engine, str]:

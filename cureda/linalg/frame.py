@@ -38,6 +38,10 @@ class Frame:
         self.guide = None if svd.complete else svd.short * svd.values
         """Where on the short side a residual is likely to be largest."""
 
+    @property
+    def nbytes(self) -> int:
+        return self.matrix.nbytes if self.guide is None else self.guide.nbytes
+
     def truncation_errors(self, axis: Axis, basis: Floats, counts: Sequence[int]) -> Floats:
         """‖(I − QQᵀ) A‖₂, or likewise from the right, for leading parts Q of a basis in A's own range."""
         svd, matrix = self.svd, self.svd.matrix

@@ -1,3 +1,4 @@
+import re
 import tracemalloc
 
 import numpy as np
@@ -28,6 +29,7 @@ def test_the_frame_has_one_row_per_method_and_k():
 )
 def test_each_point_of_a_curve_equals_cur(method, options):
     a = literal.decaying((70, 50), seed=2)
+    options = {**options, "groups": np.arange(50) % 3}
     frame = compare(a, 4, [method], seed=5, trials=1, **options).to_frame()
     for k in (1, 4):
         result = cur(a, k, method, seed=5, **options)
@@ -63,6 +65,7 @@ def test_the_frobenius_optimum(svd):
 
 def test_one_svd_serves_every_method_and_k(monkeypatch):
     workspace = Workspace(literal.decaying((70, 30)))
+    cur(workspace, 1)
     monkeypatch.setattr(engines, "exact_svd", None)
     assert len(compare(workspace, 30, ["deim", "leverage:all", "greedy"]).to_frame()) == 90
     assert cur(workspace, 4, "greedy").cols.tolist() == literal.greedy_columns(workspace.table.values, 4)
@@ -112,6 +115,22 @@ def test_a_listener_can_cancel(corpus):
 
     with progress.listen(listener), pytest.raises(Cancelled):
         compare(corpus, 5)
+
+
+def test_a_curve_goes_on_past_the_rank():
+    a = literal.with_spectrum((40, 9), [3.0, 2.0, 1.0])
+    last = compare(a, 12, ["stable"]).to_frame(details=True).iloc[-1]
+    assert (last.n_rows, last.n_cols) == (12, 9)
+    assert last.error == last.sigma_next == last.optimum_fro == last.bound == 0
+    picked = literal.svd(a)[0][cur(a, 12, "stable").rows, :3]
+    assert last.eta_p == pytest.approx(1 / np.linalg.svd(picked)[1][-1])
+    with pytest.raises(InputError, match="rank"):
+        compare(a, 12, ["stable", "deim"])
+
+
+def test_a_notebook_shows_the_errors():
+    comparison = compare(np.diag([3.0, 2.0, 1.25]), 2, ["deim", "greedy"])
+    assert re.findall(r"<td[^>]*>([^<]*)", comparison._repr_html_()) == ["2.000"] * 3 + ["1.250"] * 3
 
 
 def test_no_method_is_an_error():
