@@ -27,16 +27,16 @@ class Correlations:
     """Pearson correlations among the rows of a matrix, one product at a time."""
 
     def __init__(self, features: Matrix) -> None:
-        self._features = features
+        self.features = features
         squares = features.squares("rows")
         spread = squares - features.sums("rows") ** 2 / features.shape[1]
-        self._lengths = np.sqrt(np.where(spread > _CONSTANT**2 * squares, spread, np.inf))
-        self.nbytes = self._lengths.nbytes
+        self.lengths = np.sqrt(np.where(spread > _CONSTANT**2 * squares, spread, np.inf))
+        self.nbytes = self.lengths.nbytes
 
     def with_all(self, index: int) -> Floats:
         """The correlation of one row with every row; 0 where either is constant."""
-        direction = standardised(self._features.rows(np.array([index])))[0]
-        return np.asarray(np.clip(self._features @ direction / self._lengths, -1, 1))
+        direction = standardised(self.features.rows(np.array([index])))[0]
+        return np.asarray(np.clip(self.features @ direction / self.lengths, -1, 1))
 
 
 def strongest(correlations: Floats, index: int, count: int) -> Indices:

@@ -1,0 +1,48 @@
+"""How surprising a finding would be if there were nothing to find."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cureda.matrix import Floats
+
+LEVEL = 0.05
+
+
+def false_discovery_rates(p_values: Floats, tests: int | None = None) -> Floats:
+    """Benjamini and Hochberg's q. Of `tests` in all, those not given count as having p = 1."""
+    flat = p_values.ravel()
+    order = np.argsort(flat, kind="stable")
+    scaled = flat[order] * (tests or len(flat)) / np.arange(1, len(flat) + 1)
+    rates = np.empty(len(flat))
+    rates[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    return np.minimum(rates, 1).reshape(p_values.shape)
+
+
+def chance_of_fit(share: ArrayLike, parameters: int, freedom: int) -> Floats:
+    """The F test's p for a fit that explains `share` of the variance and leaves `freedom` degrees of freedom."""
+    from scipy.special import betainc
+
+    return np.asarray(betainc(freedom / 2, parameters / 2, 1 - np.clip(share, 0, 1)))
+
+
+def log_chance_of_overlap(
+    overlap: ArrayLike, marked: ArrayLike, drawn: ArrayLike, total: ArrayLike
+) -> Floats:
+    """The logarithm of the hypergeometric P(at least `overlap` of the `drawn` are among the `marked`)."""
+    from scipy.special import gammaln
+
+    def log_choices(n: Floats, k: Floats) -> Floats:
+        return np.asarray(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
+
+    arguments = np.broadcast_arrays(*map(np.atleast_1d, (overlap, marked, drawn, total)))
+    least, marks, draws, whole = (argument.astype(np.float64)[:, None] for argument in arguments)
+    least, most = np.maximum(least, draws + marks - whole), np.minimum(marks, draws)
+    counts = least + np.arange(int((most - least).max(initial=0)) + 1)
+    possible, counts = counts <= most, np.minimum(counts, most)
+    terms = (
+        log_choices(marks, counts) + log_choices(whole - marks, draws - counts) - log_choices(whole, draws)
+    )
+    largest = terms.max(axis=1, initial=-np.inf)
+    return np.asarray(
+        np.minimum(largest + np.log((np.exp(terms - largest[:, None]) * possible).sum(axis=1)), 0)
+    )

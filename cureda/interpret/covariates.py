@@ -1,0 +1,136 @@
+"""The annotations of the samples as things that a feature could follow: sets of levels, or numbers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from cureda.interpret.names import annotation, annotation_names
+from cureda.matrix import Floats, Indices
+from cureda.table import Table
+
+_FEWEST_SAMPLES = 4
+_MISSING = frozenset({"", "-", "--", "?", "na", "n/a", "nan", "null", "unknown", "not available"})
+_ID_NAME = re.compile(
+    r"(^|[\W_])(id|index|no|nr|barcode|accession|unnamed.*|sample|patient|subject)(.?(number|num))?$|[a-z](?-i:I[Dd])$",
+    re.IGNORECASE,
+)
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|[A-Z][a-z]{2} \d\d \d{4}")
+_DATE_FORMATS = ("ISO8601", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%m/%d/%y", "%d/%m/%y", "%b %d %Y")
+
+
+@dataclass(frozen=True, eq=False)
+class Covariate:
+    """An annotation over the samples that have it. It has `levels` and `codes`, or else `numbers`."""
+
+    name: str
+    samples: Indices
+    levels: list[str]
+    codes: Indices
+    numbers: Floats
+    """With mean 0 and length 1."""
+
+    @property
+    def parameters(self) -> int:
+        return max(len(self.levels) - 1, 1)
+
+    @cached_property
+    def sizes(self) -> Indices:
+        return np.bincount(self.codes, minlength=len(self.levels))
+
+    @cached_property
+    def _averaging(self) -> Any:
+        weights = 1 / self.sizes[self.codes]
+        return sp.csr_array((weights, (self.codes, np.arange(len(self.codes)))))
+
+    @property
+    def nbytes(self) -> int:
+        return 32 * len(self.samples)
+
+    def means(self, values: Floats) -> Floats:
+        """Rows × levels, from rows × this annotation's samples."""
+        return np.asarray((self._averaging @ values.T).T)
+
+    def fit(self, centred: Floats) -> Floats:
+        """The least-squares fit of each row: its levels' means, or a straight line."""
+        if self.levels:
+            return self.means(centred)[:, self.codes]
+        return np.outer(centred @ self.numbers, self.numbers)
+
+    @property
+    def leverages(self) -> Floats:
+        """The weight of each sample in its own fitted value."""
+        return np.asarray(
+            1 / self.sizes[self.codes] if self.levels else 1 / len(self.samples) + self.numbers**2
+        )
+
+    def codes_of_all(self, count: int) -> Indices:
+        """For every sample of the table, with −1 for those that have no level."""
+        codes = np.full(count, -1)
+        codes[self.samples] = self.codes
+        return codes
+
+
+def distinct_values(table: Table, name: str) -> tuple[Indices, list[str]]:
+    """Each sample's place among an annotation's values, or −1, and those values in order of appearance."""
+    meta = table.meta(table.sample_axis)
+    texts = annotation(table, table.sample_axis, name, [])  # Checks the name.
+    column = meta.iloc[:, list(map(str, meta.columns)).index(name)]
+    codes = pd.factorize(column.astype(str) if column.dtype == object else column)[0]
+    firsts = np.unique(codes, return_index=True)[1][int(codes.min(initial=0) < 0) :]
+    texts = [text.strip() for text in annotation(table, table.sample_axis, name, firsts)]
+    merged, values = pd.factorize(
+        np.array([None if t.lower() in _MISSING else t for t in texts], dtype=object)
+    )
+    return np.append(merged, -1)[codes], list(values)
+
+
+def _as_numbers(values: list[str]) -> Floats | None:
+    try:
+        return np.array(values, dtype=np.float64)
+    except ValueError:
+        if not all(map(_DATE.match, values)):
+            return None
+    for layout in _DATE_FORMATS:
+        dates = pd.to_datetime(values, format=layout, errors="coerce", utc=True)
+        if not dates.hasnans:
+            return np.asarray((dates - dates[0]).total_seconds())
+    return None
+
+
+def _categorical(name: str, codes: Indices, values: list[str]) -> Iterator[Covariate]:
+    """Levels too small to have a spread are left out. If they hold half of the samples, the values are ids."""
+    sizes = np.bincount(codes[codes >= 0], minlength=len(values))
+    kept = sizes >= (2 if sizes.sum() < 50 else 3)
+    if kept.sum() < 2 and (sizes >= 2).sum() >= 2:
+        kept = sizes >= 2
+    samples = np.flatnonzero(np.append(kept, False)[codes])
+    if kept.sum() >= 2 and 2 * len(samples) > sizes.sum():
+        levels = [value for value, is_kept in zip(values, kept, strict=True) if is_kept]
+        yield Covariate(name, samples, levels, (np.cumsum(kept) - 1)[codes[samples]], np.empty(0))
+
+
+def _numeric(name: str, numbers: Floats) -> Iterator[Covariate]:
+    samples = np.flatnonzero(np.isfinite(numbers))
+    if len(samples) >= _FEWEST_SAMPLES and np.ptp(known := numbers[samples]) > 0:
+        known = known / np.abs(known).max()
+        centred = known - known.mean()
+        yield Covariate(name, samples, [], np.empty(0, dtype=np.intp), centred / np.linalg.norm(centred))
+
+
+def covariates(table: Table) -> list[Covariate]:
+    """Numbers with few different values, such as batches 1 to 3, count both as a trend and as levels."""
+    found: list[Covariate] = []
+    for name in annotation_names(table, table.sample_axis):
+        codes, values = distinct_values(table, name)
+        numbers = _as_numbers(values) if len(values) > 2 else None
+        if numbers is not None and not _ID_NAME.search(name):
+            found += _numeric(name, np.append(numbers, np.nan)[codes])
+        if numbers is None or _ID_NAME.search(name) or len(values) ** 2 <= 2 * len(codes):
+            found += _categorical(name, codes, values)
+    return found

@@ -1,0 +1,113 @@
+"""The features that move with a pick beyond chance, and what each pick adds to those before it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cureda.interpret.chance import LEVEL, chance_of_fit, false_discovery_rates
+from cureda.interpret.correlation import Correlations, standardised
+from cureda.matrix import Floats, Indices
+
+LEAST_CORRELATION = 0.3
+"""Among thousands of samples far weaker ones are beyond chance, but nobody would say that they move together."""
+KEPT = 400
+_SHUFFLES = 20
+_HEAVY_TAILS = 4.0
+"""A kurtosis. The normal distribution's is 3."""
+_PRODUCT_ENTRIES = 2**24
+_DEPENDENT = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Company:
+    """One feature among all the others."""
+
+    direction: Floats
+    """Its values, with mean 0 and length 1."""
+    products: Floats
+    """Of `direction` with every feature."""
+    followers: Indices
+    """The closest first, and at most `KEPT`."""
+    correlations: Floats
+    count: int
+
+    @property
+    def nbytes(self) -> int:
+        return self.direction.nbytes + self.products.nbytes + 16 * len(self.followers)
+
+
+def _chance_of_correlation(correlations: Floats, samples: int) -> Floats:
+    """One-sided, for positive correlations."""
+    return chance_of_fit(correlations**2, 1, samples - 2) / 2 if samples > 2 else np.ones_like(correlations)
+
+
+def _rests_on_few_samples(direction: Floats, features: int) -> bool:
+    """Whether another feature could pass the t test just by peaking in the same two or three samples."""
+    samples = len(direction)
+    if samples * (direction**4).sum() <= _HEAVY_TAILS:
+        return False
+    reach = np.partition(np.abs(direction), -3)[-3:].cumsum()[-1] / np.sqrt(3)
+    reach = min(max(reach, np.abs(direction).max()), 1)
+    return bool(
+        reach >= LEAST_CORRELATION and _chance_of_correlation(np.array(reach), samples) * features < 1
+    )
+
+
+def _trials(index: int, direction: Floats, features: int) -> Floats:
+    """The direction, and then shuffled copies of it if the t test cannot be trusted."""
+    if not _rests_on_few_samples(direction, features):
+        return direction[None]
+    copies = np.tile(direction, (_SHUFFLES, 1))
+    return np.vstack([direction, np.random.default_rng(index).permuted(copies, axis=1)])
+
+
+def _company(index: int, direction: Floats, products: Floats, lengths: Floats) -> Company:
+    correlations = np.clip(products[0] / lengths, -1, 1)
+    correlations[index] = 0
+    close = np.flatnonzero(correlations >= LEAST_CORRELATION)
+    close = close[np.argsort(-correlations[close].round(12), kind="stable")]
+    p_values = _chance_of_correlation(correlations[close], len(direction))
+    if len(products) > 1:
+        shuffled = products[1:] / lengths
+        rivals = np.sort(shuffled[shuffled >= LEAST_CORRELATION - 1e-9])
+        as_close = len(rivals) - np.searchsorted(rivals, correlations[close] - 1e-9)
+        p_values = np.maximum(p_values, as_close / shuffled.size)
+    followers = close[false_discovery_rates(p_values, len(lengths) - 1) < LEVEL]
+    kept = followers[:KEPT].copy()
+    return Company(direction.copy(), products[0].copy(), kept, correlations[kept], len(followers))
+
+
+def companies(engine: Correlations, indices: list[int]) -> Iterator[Company]:
+    """In one pass to fetch the features and, memory allowing, one product."""
+    matrix = engine.features
+    directions = standardised(matrix.rows(np.array(indices)))
+    batch: list[tuple[int, Floats]] = []
+    for place, (index, direction) in enumerate(zip(indices, directions, strict=True), start=1):
+        batch.append((index, _trials(index, direction, matrix.shape[0])))
+        heights = [len(trials) for _, trials in batch]
+        if place == len(indices) or sum(heights) * max(matrix.shape) >= _PRODUCT_ENTRIES:
+            products = matrix.matmat(np.ascontiguousarray(np.vstack([trials for _, trials in batch]).T)).T
+            for (own, trials), part in zip(batch, np.split(products, np.cumsum(heights)[:-1]), strict=True):
+                yield _company(own, trials[0], part, engine.lengths)
+            batch = []
+
+
+def added_shares(picks: list[Company], engine: Correlations) -> Floats:
+    """The share of the variance about the features' means that each pick explains and the earlier ones do not."""
+    directions = np.array([pick.direction for pick in picks])
+    basis, weights = np.zeros_like(directions), np.zeros((len(picks), len(picks)))
+    for place, direction in enumerate(directions):
+        rest, own = direction, np.eye(len(picks))[place]
+        for _ in range(2):
+            overlap = basis[:place] @ rest
+            rest, own = rest - overlap @ basis[:place], own - overlap @ weights[:place]
+        if (length := np.linalg.norm(rest)) > _DEPENDENT:
+            basis[place], weights[place] = rest / length, own / length
+    varies = np.isfinite(engine.lengths)
+    if not varies.any():
+        return np.zeros(len(picks))
+    explained = (
+        weights @ np.array([pick.products[varies] for pick in picks]) / np.linalg.norm(engine.lengths[varies])
+    )
+    return np.asarray(np.einsum("ij,ij->i", explained, explained))

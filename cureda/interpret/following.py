@@ -1,0 +1,144 @@
+"""Which annotation of the samples a feature tracks, beyond chance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cureda.interpret.chance import LEVEL, chance_of_fit, false_discovery_rates
+from cureda.interpret.covariates import Covariate, covariates, distinct_values
+from cureda.matrix import Floats, Indices
+from cureda.table import Table
+
+LEAST_STRENGTH = 0.1
+"""Among thousands of cells nearly anything is beyond chance, so an annotation must also explain this much."""
+_NEARLY_AS_GOOD = 0.75
+_RESTATES = 0.8
+_FLAT = 1e-12
+
+
+@dataclass(frozen=True)
+class Follows:
+    annotation: str
+    strength: float
+    """The share of the feature's variance that the annotation explains, among the samples that have it."""
+    q: float
+    """The false discovery rate, over all the picks and annotations that were tried."""
+    n_samples: int
+    highest: str | None
+    """The level with the highest mean. None if the annotation is a number or a date."""
+    lowest: str | None
+    direction: int
+    """For a number or a date, 1 if the feature rises with it and −1 if it falls. Otherwise 0."""
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    return np.asarray(np.divide(part, whole, out=np.ones_like(part), where=whole > _FLAT))
+
+
+def _test(values: Floats, covariate: Covariate, spent: int = 0) -> tuple[Floats, Floats]:
+    """For each row, the share explained and its p. `spent` degrees of freedom are already used up.
+
+    One sample can make an F test look certain when values are mostly zero. So p is the larger of the test's own
+    and of that without the sample that helps it most.
+    """
+    centred = values[:, covariate.samples]
+    centred -= centred.mean(axis=1, keepdims=True)
+    count, parameters = centred.shape[1], covariate.parameters
+    squares, errors = centred**2, (centred - covariate.fit(centred)) ** 2
+    total, error = squares.sum(axis=1, keepdims=True), errors.sum(axis=1, keepdims=True)
+    share, freedom = 1 - _ratio(error, total)[:, 0], count - 1 - parameters - spent
+    if freedom < 2:
+        return share, np.ones(len(values))
+    p_values = chance_of_fit(share, parameters, freedom)
+    if freedom > 2:
+        errors /= np.maximum(1 - covariate.leverages, _FLAT)
+        without_one = 1 - _ratio(error - errors, total - squares * (count / (count - 1))).max(axis=1)
+        p_values = np.maximum(p_values, chance_of_fit(without_one, parameters, freedom - 1))
+    return share, p_values
+
+
+def _predictability(known: Indices, guessed: Indices) -> float:
+    """Goodman and Kruskal's τ: the share of the errors in guessing one labelling that knowing another saves."""
+    known, guessed = (np.unique(codes, return_inverse=True)[1] for codes in (known, guessed))
+    width = guessed.max() + 1
+    pairs, counts = np.unique(known * width + guessed, return_counts=True)
+    blind = (np.bincount(guessed) ** 2).sum() / len(guessed)
+    informed = (counts**2 / np.bincount(known)[pairs // width]).sum()
+    return float((informed - blind) / (len(guessed) - blind)) if width > 1 else 0.0
+
+
+def _within(values: Floats, codes: Indices) -> Floats:
+    """Each row less its mean in each group."""
+    sizes = np.maximum(np.bincount(codes), 1)
+    return np.array([row - (np.bincount(codes, row) / sizes)[codes] for row in values])
+
+
+def _restates(covariate: Covariate, codes: Indices) -> bool:
+    codes = codes[covariate.samples]
+    if not covariate.levels:
+        return bool((_within(covariate.numbers[None], codes) ** 2).sum() <= 1 - _RESTATES)
+    return max(_predictability(covariate.codes, codes), _predictability(codes, covariate.codes)) >= _RESTATES
+
+
+class Annotations:
+    """The annotations that features may follow.
+
+    Features that were picked for differing between the groups of `seen` follow it even on noise, and follow
+    whatever goes with it. So it and its restatements are left out, and the rest must show within its groups too.
+    """
+
+    def __init__(
+        self, table: Table, everything: list[Covariate] | None = None, seen: str | None = None
+    ) -> None:
+        self.covariates = covariates(table) if everything is None else everything
+        self._seen = None
+        if seen is not None:
+            self._seen = codes = distinct_values(table, seen)[0] + 1
+            self.covariates = [c for c in self.covariates if c.name != seen and not _restates(c, codes)]
+
+    def measure(self, directions: Floats) -> Floats:
+        """Features × annotations × (share, p, highest level or direction, lowest level), from standardised rows."""
+        measures = np.zeros((len(directions), len(self.covariates), 4))
+        within = None if self._seen is None else _within(directions, self._seen)
+        for place, covariate in enumerate(self.covariates):
+            share, p_values = _test(directions, covariate)
+            if self._seen is not None and within is not None:
+                spent = len(np.unique(self._seen[covariate.samples])) - 1
+                p_values = np.maximum(p_values, _test(within, covariate, spent)[1])
+            values = directions[:, covariate.samples]
+            if covariate.levels:
+                means = covariate.means(values).round(12)
+                ends = means.argmax(axis=1), means.argmin(axis=1)
+            else:
+                ends = np.sign(values @ covariate.numbers), np.zeros(len(values))
+            measures[:, place] = np.column_stack([share, p_values, *ends])
+        return measures
+
+    def choose(self, measures: Floats) -> list[Follows | None]:
+        """For each feature, the simplest annotation that explains it nearly as well as any does."""
+        counts = np.array([len(covariate.samples) for covariate in self.covariates])
+        parameters = np.array([covariate.parameters for covariate in self.covariates])
+        shares, rates = measures[..., 0], false_discovery_rates(measures[..., 1])
+        adjusted = 1 - (1 - shares) * (counts - 1) / (counts - 1 - parameters)
+        # The gain in Schwarz's criterion, which weighs many levels and few samples against the fit.
+        evidence = -counts * np.log(np.maximum(1 - shares, _FLAT)) - parameters * np.log(counts)
+        evidence[(rates > LEVEL) | (adjusted < LEAST_STRENGTH)] = -np.inf
+        chosen: list[Follows | None] = []
+        for own, rate, gains in zip(measures, rates, evidence, strict=True):
+            if (best := gains.max(initial=-np.inf)) == -np.inf:
+                chosen.append(None)
+                continue
+            rivals = np.flatnonzero(gains >= min(best, _NEARLY_AS_GOOD * best))
+            rivals = rivals[parameters[rivals] == parameters[rivals].min()]
+            # Of near twins, such as a year and a date, the table's first.
+            place = rivals[gains[rivals] >= gains[rivals].max() - 0.05 * abs(best)][0]
+            chosen.append(_described(self.covariates[place], own[place], float(rate[place])))
+        return chosen
+
+
+def _described(covariate: Covariate, measure: Floats, q: float) -> Follows:
+    share, _, high, low = measure.tolist()
+    common = covariate.name, share, q, len(covariate.samples)
+    if covariate.levels:
+        return Follows(*common, covariate.levels[int(high)], covariate.levels[int(low)], 0)
+    return Follows(*common, None, None, int(high))

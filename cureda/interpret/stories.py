@@ -1,0 +1,178 @@
+"""What each pick stands for, in numbers. docs/stories.md gives the methods and their limits."""
+
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from cureda.genes import GeneSets
+from cureda.interpret.constituencies import SampleStory, Shared, Similarities, sample_stories
+from cureda.interpret.context import Passage, telling_sentence
+from cureda.interpret.correlation import Correlations
+from cureda.interpret.covariates import Covariate, covariates
+from cureda.interpret.followers import Company, added_shares, companies
+from cureda.interpret.following import Annotations, Follows
+from cureda.interpret.grouping import Groups
+from cureda.interpret.names import FeatureNames, annotation, annotation_names
+from cureda.interpret.themes import Theme, Themes
+from cureda.language import FORMS
+from cureda.matrix import Floats, Indices
+from cureda.table import Table
+
+__all__ = ["Follows", "SampleStory", "Shared", "Story", "Storyteller", "Theme"]
+
+T = TypeVar("T")
+SHOWN_FOLLOWERS = 20
+COMPANIONS = 6
+_DOCUMENTS_READ = 5
+_MEMO_BYTES = 12 * 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    index: int
+    followers: Indices
+    """The closest of the features that rise and fall with it beyond chance."""
+    correlations: Floats
+    n_followers: int
+    """How many such features there are in all."""
+    companions: list[str]
+    """The names of a few followers, without repeats or its own name."""
+    added_share: float
+    """Of the table's variance about the features' means, what it explains and the earlier picks do not."""
+    follows: Follows | None
+    theme: Theme | None
+    quotation: Passage | None
+    """For a term, a sentence from the document in which it weighs most."""
+
+
+class _PerPick(Generic[T]):
+    """Remembers a result for each pick, and computes those that are new together. The oldest make room."""
+
+    def __init__(self, compute: Callable[[list[int]], Iterable[T]]) -> None:
+        self._compute = compute
+        self._known: dict[int, T] = {}
+        self._lock = threading.Lock()
+        self.nbytes = 0
+
+    def __call__(self, picks: list[int]) -> list[T]:
+        with self._lock:
+            found = {pick: self._known[pick] for pick in picks if pick in self._known}
+        if new := [pick for pick in dict.fromkeys(picks) if pick not in found]:
+            found.update(zip(new, self._compute(new), strict=True))
+        with self._lock:
+            known = {pick: value for pick, value in self._known.items() if pick not in found} | found
+            sizes = {pick: getattr(value, "nbytes", 0) + 500 for pick, value in known.items()}
+            self.nbytes = sum(sizes.values())
+            for pick in list(known)[: len(known) - len(found)]:
+                if self.nbytes > _MEMO_BYTES:
+                    self.nbytes -= sizes[pick]
+                    del known[pick]
+            self._known = known
+        return [found[pick] for pick in picks]
+
+
+class Storyteller:
+    """Tells the stories of a prepared table's picks, and keeps what serves every k and method.
+
+    Making one costs nothing. Themes come from `gene_sets`, or else from the bundled biological processes.
+    """
+
+    def __init__(self, table: Table, names: FeatureNames, gene_sets: GeneSets | None = None) -> None:
+        self.table, self.names, self._gene_sets = table, names, gene_sets
+        self._companies = _PerPick(lambda picks: companies(self.correlations, picks))
+        self._meanings = _PerPick(lambda picks: map(self._meaning, picks, self._companies(picks)))
+        self._similarities = _PerPick(lambda picks: self._cosines.with_all(picks))
+        self._tests: dict[str | None, tuple[Annotations, _PerPick[Floats]]] = {}
+
+    @property
+    def nbytes(self) -> int:
+        parts: list[Any] = [*vars(self).values(), *vars(self).get("_covariates", ())]
+        parts += [measures for _, measures in list(self._tests.values())]
+        return sum(getattr(part, "nbytes", 0) for part in parts)
+
+    def features(self, picks: Iterable[int], seen: str | None = None) -> list[Story]:
+        """The story of each picked feature. `seen` names the annotation that a supervised method was given."""
+        if not (places := list(map(int, picks))):
+            return []
+        found = self._companies(places)
+        annotations, measures = self._tests_given(seen)
+        follows = annotations.choose(np.array(measures(places)))
+        shares = added_shares(found, self.correlations).tolist()
+        return [
+            Story(
+                place,
+                company.followers[:SHOWN_FOLLOWERS],
+                company.correlations[:SHOWN_FOLLOWERS],
+                company.count,
+                companions,
+                share,
+                followed,
+                theme,
+                quotation,
+            )
+            for place, company, share, followed, (companions, theme, quotation) in zip(
+                places, found, shares, follows, self._meanings(places), strict=True
+            )
+        ]
+
+    def samples(self, picks: Iterable[int], groups: Groups | None = None) -> list[SampleStory]:
+        """Whom each picked sample stands for. A sample that was picked twice has the same story twice."""
+        places = list(map(int, picks))
+        if not (distinct := list(dict.fromkeys(places))):
+            return []
+        count = self.table.matrix.size_of(self.table.sample_axis)
+        others = [
+            (covariate.name, covariate.levels, covariate.codes_of_all(count))
+            for covariate in self._covariates
+            if covariate.levels and not (groups and groups.column == covariate.name)
+        ]
+        own = (groups.column, groups.names, groups.codes) if groups else None
+        stories = sample_stories(distinct, np.array(self._similarities(distinct)), own, others)
+        return [stories[distinct.index(place)] for place in places]
+
+    @cached_property
+    def correlations(self) -> Correlations:
+        return Correlations(self.table.matrix.along(self.table.feature_axis))
+
+    @cached_property
+    def themes(self) -> Themes | None:
+        """None if the features are not known genes, and no sets were given."""
+        if self._gene_sets is None and not self.names.are_genes:
+            return None
+        return Themes(self.names, self._gene_sets)
+
+    @cached_property
+    def _cosines(self) -> Similarities:
+        return Similarities(self.table.matrix.along(self.table.sample_axis))
+
+    @cached_property
+    def _covariates(self) -> list[Covariate]:
+        return covariates(self.table)
+
+    def _tests_given(self, seen: str | None) -> tuple[Annotations, _PerPick[Floats]]:
+        if seen not in self._tests:
+            annotations = Annotations(self.table, self._covariates, seen)
+
+            def measure(picks: list[int]) -> Floats:
+                return annotations.measure(np.array([own.direction for own in self._companies(picks)]))
+
+            self._tests[seen] = annotations, _PerPick(measure)
+        return self._tests[seen]
+
+    def _meaning(self, pick: int, company: Company) -> tuple[list[str], Theme | None, Passage | None]:
+        name, *others = self.names.names([pick, *company.followers[:SHOWN_FOLLOWERS].tolist()])
+        companions = [other for other in dict.fromkeys(others) if other != name][:COMPANIONS]
+        theme = self.themes.of(np.append(pick, company.followers)) if company.count and self.themes else None
+        return companions, theme, self._quotation(pick, company, companions)
+
+    def _quotation(self, pick: int, company: Company, companions: list[str]) -> Passage | None:
+        table, axis = self.table, self.table.feature_axis
+        if table.texts is None:
+            return None
+        documents = np.argsort(-company.direction.round(12), kind="stable")[:_DOCUMENTS_READ].tolist()
+        forms = annotation(table, axis, FORMS, [pick])[0] if FORMS in annotation_names(table, axis) else None
+        return telling_sentence(table.texts, table.labels(axis)[pick], documents, companions, forms or None)

@@ -1,0 +1,111 @@
+"""The gene set that is most enriched among a pick's followers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from cureda.genes import GeneSets, biological_processes
+from cureda.interpret.chance import log_chance_of_overlap
+from cureda.interpret.names import FeatureNames, genes_meant, plain_id
+from cureda.matrix import Indices
+
+LIST_LENGTHS = (25, 100)
+"""A tight handful of followers would be lost among a hundred, and a broad process among a handful."""
+STRICT_LEVEL = 0.01
+FEWEST_MEMBERS = 3
+LEAST_FOLD = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    name: str
+    id: str
+    members: Indices
+    """One feature for each of the compared genes that is in the set, the closest first."""
+    n_compared: int
+    """How many genes were compared with the sets: the pick's own, and its closest followers'."""
+    set_size: int
+    """How many of the table's genes are in the set."""
+    background: int
+    """How many genes the table has."""
+    p: float
+    """Hypergeometric, times the number of tests (Bonferroni). It takes genes as independent, so it is a hint."""
+
+    @property
+    def fold(self) -> float:
+        """How many times more members there are than chance would give."""
+        return len(self.members) * self.background / (self.n_compared * self.set_size)
+
+
+def _own_genes(names: FeatureNames, sets: GeneSets) -> tuple[Indices, Any]:
+    """Each feature's gene, and which of a file's genes those are: by label, by symbol, or as one bundled gene."""
+    everything, listed = range(names.count), sets.genes or ()
+    symbols = list(map(plain_id, names.symbols(everything)))
+    labels = list(map(plain_id, names.table.labels(names.table.feature_axis)))
+    bundled = names.all_genes.tolist()
+    genes = pd.factorize(
+        np.array([g if g >= 0 else s for g, s in zip(bundled, symbols, strict=True)], object)
+    )[0]
+    gene_of: dict[str | int, int] = {}
+    for keys in (bundled, symbols, labels):
+        gene_of.update(zip(keys, genes.tolist(), strict=True))
+    gene_of.pop(-1, None)
+    meant = genes_meant(listed).tolist() if names.are_genes else [-1] * len(listed)
+    found = np.array(
+        [gene_of.get(plain_id(t), gene_of.get(g, -1)) for t, g in zip(listed, meant, strict=True)]
+    )
+    places = np.flatnonzero(found >= 0)
+    same = sp.csr_array((np.ones(len(places)), (places, found[places])), shape=(len(listed), genes.max() + 1))
+    return genes, sets.membership @ same > 0
+
+
+class Themes:
+    """Gene sets cut down to one table's genes. Several probes of one gene count once."""
+
+    def __init__(self, names: FeatureNames, sets: GeneSets | None = None) -> None:
+        self.sets = biological_processes() if sets is None else sets
+        if self.sets.genes is None:
+            membership, genes = self.sets.membership, names.all_genes
+            # Well-studied genes are both better annotated and better measured, so the others are no background.
+            is_annotated = np.bincount(membership.indices, minlength=membership.shape[1]) > 0
+            self._genes = np.where(np.append(is_annotated, False)[genes], genes, -1)
+        else:
+            self._genes, membership = _own_genes(names, self.sets)
+        present = np.unique(self._genes[self._genes >= 0])
+        self._genes = np.where(self._genes >= 0, np.searchsorted(present, self._genes), -1)
+        self._sets_of_gene = sp.csr_array(membership[:, present].T)
+        self._sizes = np.bincount(self._sets_of_gene.indices, minlength=len(self.sets))
+        self.background = len(present)
+        self.n_matched = int(np.count_nonzero(np.diff(self._sets_of_gene.indptr)))
+        self.n_sets = int(np.count_nonzero(self._sizes >= FEWEST_MEMBERS))
+        self.nbytes = 8 * (len(self._genes) + self._sets_of_gene.nnz)
+
+    def of(self, features: Indices) -> Theme | None:
+        """The theme of a pick and its followers, given the closest first."""
+        features = features[self._genes[features] >= 0]
+        features = features[np.sort(np.unique(self._genes[features], return_index=True)[1])]
+        best: tuple[float, Theme] | None = None
+        for length in sorted({min(length, len(features)) for length in LIST_LENGTHS}):
+            found = self._most_enriched(features[:length]) if length >= FEWEST_MEMBERS else None
+            if found and (best is None or found[0] < best[0]):
+                best = found
+        return best[1] if best and best[1].p <= STRICT_LEVEL else None
+
+    def _most_enriched(self, features: Indices) -> tuple[float, Theme] | None:
+        memberships, count = self._sets_of_gene[self._genes[features]], len(features)
+        overlaps = np.bincount(memberships.indices, minlength=len(self._sizes))
+        is_rich = overlaps * self.background >= LEAST_FOLD * count * self._sizes
+        rich = np.flatnonzero(is_rich & (overlaps >= FEWEST_MEMBERS))
+        if not len(rich):
+            return None
+        chances = log_chance_of_overlap(overlaps[rich], self._sizes[rich], count, self.background)
+        chosen = rich[place := np.argmin(chances.round(9))]
+        members = features[
+            np.repeat(np.arange(count), np.diff(memberships.indptr))[memberships.indices == chosen]
+        ]
+        p = min(float(np.exp(chances[place])) * self.n_sets * len(LIST_LENGTHS), 1.0)
+        name, size = self.sets.names[chosen], int(self._sizes[chosen])
+        return chances[place], Theme(name, self.sets.ids[chosen], members, count, size, self.background, p)
