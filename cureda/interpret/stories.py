@@ -164,10 +164,15 @@ class Storyteller:
         return self._tests[seen]
 
     def _meaning(self, pick: int, company: Company) -> tuple[list[str], Theme | None, Passage | None]:
-        name, *others = self.names.names([pick, *company.followers[:SHOWN_FOLLOWERS].tolist()])
-        companions = [other for other in dict.fromkeys(others) if other != name][:COMPANIONS]
+        companions = self._companions(pick, company.followers[:SHOWN_FOLLOWERS])
         theme = self.themes.of(np.append(pick, company.followers)) if company.count and self.themes else None
         return companions, theme, self._quotation(pick, company, companions)
+
+    def _companions(self, pick: int, followers: Indices) -> list[str]:
+        """Bare ids come last."""
+        followers = followers[np.argsort(self.names.genes(followers) < 0, kind="stable")]
+        name, *others = self.names.names([pick, *followers.tolist()])
+        return [other for other in dict.fromkeys(others) if other != name][:COMPANIONS]
 
     def _quotation(self, pick: int, company: Company, companions: list[str]) -> Passage | None:
         table, axis = self.table, self.table.feature_axis

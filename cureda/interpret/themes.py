@@ -12,11 +12,12 @@ from cureda.interpret.chance import log_chance_of_overlap
 from cureda.interpret.names import FeatureNames, genes_meant, plain_id
 from cureda.matrix import Indices
 
-LIST_LENGTHS = (25, 100)
-"""A tight handful of followers would be lost among a hundred, and a broad process among a handful."""
+LIST_LENGTHS = (100, 25)
+"""The short list is tried if the long one has no theme, since a tight handful of genes is lost among a hundred."""
 STRICT_LEVEL = 0.01
 FEWEST_MEMBERS = 3
 LEAST_FOLD = 2.0
+_NEARLY_AS_SURE = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,25 +88,28 @@ class Themes:
         """The theme of a pick and its followers, given the closest first."""
         features = features[self._genes[features] >= 0]
         features = features[np.sort(np.unique(self._genes[features], return_index=True)[1])]
-        best: tuple[float, Theme] | None = None
-        for length in sorted({min(length, len(features)) for length in LIST_LENGTHS}):
-            found = self._most_enriched(features[:length]) if length >= FEWEST_MEMBERS else None
-            if found and (best is None or found[0] < best[0]):
-                best = found
-        return best[1] if best and best[1].p <= STRICT_LEVEL else None
+        lengths = dict.fromkeys(min(length, len(features)) for length in LIST_LENGTHS)
+        return next(filter(None, (self._most_enriched(features[:length]) for length in lengths)), None)
 
-    def _most_enriched(self, features: Indices) -> tuple[float, Theme] | None:
+    def _most_enriched(self, features: Indices) -> Theme | None:
         memberships, count = self._sets_of_gene[self._genes[features]], len(features)
-        overlaps = np.bincount(memberships.indices, minlength=len(self._sizes))
-        is_rich = overlaps * self.background >= LEAST_FOLD * count * self._sizes
-        rich = np.flatnonzero(is_rich & (overlaps >= FEWEST_MEMBERS))
+        sets, ranks = memberships.indices, np.repeat(np.arange(count), np.diff(memberships.indptr))
+        overlaps = np.bincount(sets, minlength=len(self._sizes))
+        # A family of genes far down the list, such as the histones, says little about the pick.
+        is_close = np.bincount(sets[ranks < LIST_LENGTHS[-1]], minlength=len(self._sizes)) >= FEWEST_MEMBERS
+        rich = np.flatnonzero(is_close & (overlaps * self.background >= LEAST_FOLD * count * self._sizes))
         if not len(rich):
             return None
-        chances = log_chance_of_overlap(overlaps[rich], self._sizes[rich], count, self.background)
-        chosen = rich[place := np.argmin(chances.round(9))]
-        members = features[
-            np.repeat(np.arange(count), np.diff(memberships.indptr))[memberships.indices == chosen]
-        ]
-        p = min(float(np.exp(chances[place])) * self.n_sets * len(LIST_LENGTHS), 1.0)
-        name, size = self.sets.names[chosen], int(self._sizes[chosen])
-        return chances[place], Theme(name, self.sets.ids[chosen], members, count, size, self.background, p)
+        chances = log_chance_of_overlap(overlaps[rich], self._sizes[rich], count, self.background).round(9)
+        p_values = np.exp(chances) * self.n_sets * len(LIST_LENGTHS)
+        if p_values.min() > STRICT_LEVEL:
+            return None
+        # A set that is nearly as sure and twice as concentrated says more than a broad one.
+        shares = overlaps[rich] / self._sizes[rich]
+        is_sharper = (chances <= _NEARLY_AS_SURE * chances.min()) & (shares >= 2 * shares[chances.argmin()])
+        rivals = np.flatnonzero(is_sharper & (p_values <= STRICT_LEVEL)).tolist() or range(len(rich))
+        place = min(rivals, key=lambda rival: (chances[rival], len(self.sets.names[rich[rival]])))
+        chosen = rich[place]
+        members, size = features[ranks[sets == chosen]], int(self._sizes[chosen])
+        name, id_ = self.sets.names[chosen], self.sets.ids[chosen]
+        return Theme(name, id_, members, count, size, self.background, float(p_values[place]))
