@@ -118,20 +118,6 @@ def test_sources_that_are_not_there(folder_of, tmp_path):
             read_table(source)
 
 
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (gzip.compress(b"X\n\0\0\0\x03" + bytes(50)), "write.csv"),
-        (b"<!DOCTYPE html>\n", "web page"),
-        (bytes(range(256)), "no format"),
-    ],
-    ids=["rds", "html", "binary"],
-)
-def test_foreign_file_says_what_it_is(data, message, read):
-    with pytest.raises(InputError, match=message):
-        read(data)
-
-
 def test_checksums_are_of_the_files_as_given(folder_of, zipped):
     files = {"a.zip": zipped({"x.csv": CSV}), "s.csv": b"id,arm\ns1,x\n"}
     folder = folder_of(files)
@@ -173,7 +159,10 @@ def test_read_table_takes_exactly_the_options():
 
 
 def test_docs_list_every_format_option_and_limit():
-    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    pages = (Path(__file__).parents[2] / "docs").glob("*.md")
+    page = "".join(
+        path.read_text(encoding="utf-8") for path in pages if path.stem in ("formats", "text", "geo")
+    )
     settings = [f"CUREDA_{name.upper()}" for name in vars(Limits())]
     assert {*FORMATS, *OPTIONS, *settings} <= set(re.findall(r"`([\w-]+)`", page))
 

@@ -4,6 +4,7 @@ import io
 import math
 import warnings
 import zipfile
+from collections.abc import Collection, Sequence
 from tokenize import TokenError
 from typing import IO, Any
 
@@ -13,13 +14,14 @@ import scipy.sparse as sp
 from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, guess_nature
-from cureda.io.grid.names import squash
+from cureda.io.grid.names import names_labels, squash
 from cureda.io.job import Job
 from cureda.io.sources.archives import zip_names
 from cureda.io.sources.files import InputFile, check_shape, damaged, reporting_damage
 from cureda.table import Table
 
 _USUAL_NAMES = ("x", "data", "values", "matrix", "counts", "a", "expression")
+_LESS_USUAL_NAMES = ("fea", "expr", "exprs")
 
 
 def is_npy(file: InputFile) -> bool:
@@ -86,6 +88,17 @@ def compressed_sparse(layout: str, parts: tuple[Any, Any, Any], shape: Any, name
     return build((data, indices.astype(index_type), starts.astype(index_type)), shape=(rows, cols))
 
 
+def coordinate_sparse(data: np.ndarray, places: tuple[Any, ...], shape: Any, name: str) -> Any:
+    """A CSR array from values and their rows and columns, which count from 0."""
+    shape = tuple(map(int, shape))
+    check_shape(name, shape, len(data))
+    for positions, length in zip(places, shape, strict=True):
+        if not np.all((positions >= 0) & (positions < length) & (positions == np.floor(positions))):
+            raise damaged(name, "its sparse indices do not fit its shape")
+    index_type = np.int32 if max(*shape, len(data)) < 2**31 else np.int64
+    return sp.csr_array((data, tuple(positions.astype(index_type) for positions in places)), shape=shape)
+
+
 def read_npy(job: Job) -> Table:
     data = job.file.read()
     with reporting_damage(job.name, TokenError):
@@ -101,20 +114,32 @@ def _scipy_sparse(arrays: dict[str, np.ndarray], name: str) -> Any:
         )
     if layout != "coo":
         raise InputError(f"{name} holds a sparse matrix in {layout} form. Save it again after .tocsr().")
-    shape = tuple(map(int, arrays["shape"]))
-    check_shape(name, shape, len(arrays["data"]))
     places = tuple(arrays["coords"]) if "coords" in arrays else (arrays["row"], arrays["col"])
-    return sp.coo_array((as_floats(arrays["data"][None], name)[0], places), shape=shape).tocsr()
+    return coordinate_sparse(as_floats(arrays["data"][None], name)[0], places, arrays["shape"], name)
 
 
-def choose_array(job: Job, shapes: dict[str, tuple[int, ...]]) -> str:
-    """One of a file's two-dimensional arrays of numbers."""
-    if not shapes:
+def choose_array(job: Job, names: Collection[str], likely: Collection[str] | None = None) -> str:
+    """One of a file's tables. Only one that is `likely`, as by default all are, is taken without asking."""
+    if not names:
         raise InputError(f"{job.name} holds no two-dimensional array of numbers. Save the table as one.")
-    usual = [name for name in shapes if squash(name) in _USUAL_NAMES]
-    name = job.choose("array", list(shapes), usual[0] if len(usual) == 1 else None)
-    if len(shapes) > 1 and job.options.array is None:
-        job.note(f"Read the array {name!r}. The file also has {listed([n for n in shapes if n != name])}.")
+    likely = names if likely is None else likely
+    usual = [name for name in likely if squash(name) in _USUAL_NAMES]
+    usual = usual or [n for n in likely if squash(n.rpartition("/")[2]) in _USUAL_NAMES + _LESS_USUAL_NAMES]
+    usual = usual or list(likely)
+    name = job.choose("array", list(names), usual[0] if len(usual) == 1 else None)
+    if len(names) > 1 and job.options.array is None:
+        job.note(f"Read the array {name!r}. The file also has {listed([n for n in names if n != name])}.")
+    return name
+
+
+def choose_matrix(job: Job, names: Sequence[str], *usual: str) -> str:
+    """One of the matrices that share an object's labels: the first of the `usual`, or else the first."""
+    if not names:
+        raise InputError(f"{job.name} has annotations but no matrix. Save it again with its values.")
+    name = job.choose("layer", names, next((name for name in usual if name in names), names[0]))
+    if len(names) > 1 and job.options.layer is None:
+        others = listed([other for other in names if other != name])
+        job.note(f"Read the matrix {name!r}. The option layer can choose {others}.")
     return name
 
 
@@ -123,8 +148,8 @@ def match_labels(job: Job, shape: tuple[int, ...], lists: dict[str, list[str]]) 
     chosen: list[list[str] | None] = []
     for length, word, hints in zip(shape, ("row", "column"), (("row", "index"), ("col",)), strict=True):
         fitting = [name for name, labels in lists.items() if len(labels) == length]
+        fitting.sort(key=lambda name: (-len(set(lists[name])), not names_labels(name.rpartition("/")[2])))
         hinted = [name for name in fitting if any(hint in name.lower() for hint in hints)]
-        fitting.sort(key=lambda name: -len(set(lists[name])))
         name = next(iter(hinted or (fitting if shape[0] != shape[1] else ())), None)
         chosen.append(None if name is None else lists[name])
         if name is not None:
@@ -153,7 +178,7 @@ def read_npz(job: Job) -> Table:
         if {"format", "shape", "data"} <= arrays.keys():
             values = _scipy_sparse(arrays, job.name)
         else:
-            tables = {key: a.shape for key, a in arrays.items() if a.ndim == 2 and a.dtype.kind in "biufc"}
+            tables = [key for key, a in arrays.items() if a.ndim == 2 and a.dtype.kind in "biufc"]
             values = as_floats(arrays[choose_array(job, tables)], job.name)
         lists = {
             key: a.astype(str).tolist() for key, a in arrays.items() if a.ndim == 1 and a.dtype.kind in "SU"

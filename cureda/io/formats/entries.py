@@ -86,12 +86,22 @@ def sparse_of(job: Job, rows: Floats, cols: Floats, values: Floats, shape: tuple
     return matrix
 
 
+def _are_intervals(names: list[str], starts: list[str], ends: list[str]) -> bool:
+    chromosomes = len(set(names)) < len(names) or all(name.startswith("chr") for name in names)
+    pairs = zip(starts, ends, strict=True)
+    return chromosomes and all(a.isdecimal() and b.isdecimal() and float(a) < float(b) for a, b in pairs)
+
+
 class LabelFile:
     """A list of labels, one to a line, perhaps with a header and further fields."""
 
     def __init__(self, job: Job, file: InputFile, *, whole_lines: bool = False) -> None:
         self.name = file.name
         lines = job.lines(file)
+        if file.suffix == ".bed":
+            lines = [
+                "\t".join(line.split()) for line in lines if not re.match(r"#|(track|browser) |\s*$", line)
+            ]
         start = lines[:50]
         marks = [mark for mark in "\t," if start and all(mark in line for line in start[len(start) > 1 :])]
         quoted = bool(start) and all(re.match(r'"[^"]*"', line) for line in start[len(start) > 1 :])
@@ -107,7 +117,7 @@ class LabelFile:
 
     def _has_header(self) -> bool:
         first = self.rows[0]
-        return any(known.names_labels(cell) or cell in ("", "x", "V1", "0") for cell in first)
+        return any(known.names_labels(cell) or cell in ("", "x", "V1", "0", "start") for cell in first)
 
     def labels(self, job: Job, length: int, usual: tuple[str, ...] = ()) -> tuple[list[str], pd.DataFrame]:
         """The labels and annotations of an axis. `usual` names the further fields if no header does."""
@@ -125,4 +135,8 @@ class LabelFile:
             titles = ([""] * width + self.rows[0])[-width:]
         if width > 1 and columns[0] in ([str(n) for n in range(s, s + length)] for s in (0, 1)):
             columns, titles = columns[1:], titles[1:] if len(self.rows) > length else titles
+        if width > 2 and _are_intervals(*columns[:3]):  # As in BED, which gives a peak no name.
+            places = [f"{name}:{start}-{end}" for name, start, end in zip(*columns[:3], strict=True)]
+            titles = titles if len(self.rows) > length else [f"field {c + 1}" for c in range(width)]
+            return places, frame_of(zip(titles[3:], columns[3:], strict=False))
         return columns[0], frame_of(zip(titles[1:], columns[1:], strict=False))

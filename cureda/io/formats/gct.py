@@ -19,7 +19,7 @@ from cureda.io.sources.companions import Neighbours, find_companion, present
 from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table
 
-_START = re.compile(r'\s*"?#1\.([23])"?[\t,; ]*\n\s*((?:"?[0-9]{1,18}"?[\t,; ]*+){2,4})\n')
+_START = re.compile(r'\s*"?#1\.([23])"?[\t,; ]*\n\s*(?:"?# *)?((?:"?[0-9]{1,18}"?[\t,; ]*+){2,4})\n')
 
 
 def recognises(file: InputFile) -> bool:

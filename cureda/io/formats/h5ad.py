@@ -19,6 +19,7 @@ from cureda.io.formats.hdf5 import (
     strings,
     top_names,
 )
+from cureda.io.formats.tenx import keep_feature_type
 from cureda.io.job import Job
 from cureda.io.sources.files import InputFile, damaged
 from cureda.table import Table
@@ -82,6 +83,10 @@ def choose_layer(root: Any, job: Job) -> tuple[Any, str]:
     paths |= {name: f"layers/{name}" for name in root.get("layers", ()) if name not in paths}
     paths = {name: path for name, path in paths.items() if path in root}
     paths = {name: path for name, path in paths.items() if root[path].attrs.get("encoding-type") != "null"}
+    if not paths and "mod" in root:
+        raise InputError(
+            f"{job.name} is a MuData file. Save one of {listed(list(root['mod']))} as .h5ad, with write_h5ad."
+        )
     if not paths:
         raise InputError(f"{job.name} has annotations but no matrix. Save it again with X or a layer.")
     layer = job.choose("layer", list(paths), "X" if "X" in paths else None)
@@ -107,7 +112,7 @@ def annotated(job: Job, root: Any, values: Any, var_path: str) -> Table:
         raise damaged(
             job.name, f"it has {len(cells):,} × {len(genes):,} labels for a matrix of {values.shape}"
         )
-    return assemble(job, values, CELLS_BY_GENES, cells, genes, cell_meta, gene_meta)
+    return keep_feature_type(assemble(job, values, CELLS_BY_GENES, cells, genes, cell_meta, gene_meta), job)
 
 
 def read(job: Job) -> Table:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from cureda._support.memory import require_memory
 from cureda.errors import InputError
-from cureda.io.assembly import Nature, assemble, frame_of, guess_nature
+from cureda.io.assembly import Nature, assemble, guess_nature
 from cureda.io.formats import hdf5_trial
 from cureda.io.formats.arrays import as_floats, choose_array, match_labels
 from cureda.io.job import Job
@@ -132,29 +132,9 @@ def read_plain(job: Job) -> Table:
         root.visititems(lambda path, item: None if is_group(item) else arrays.update({as_text(path): item}))
         if any("pandas_type" in item.attrs for item in (root, *root.values())):
             raise InputError(f"{job.name} is a pandas HDFStore. Save the frame with to_parquet instead.")
-        shapes = {path: a.shape for path, a in arrays.items() if a.ndim == 2 and a.dtype.kind in "biuf"}
-        values = load_table(arrays[choose_array(job, shapes)], job.name)
+        tables = [path for path, a in arrays.items() if a.ndim == 2 and a.dtype.kind in "biuf"]
+        values = load_table(arrays[choose_array(job, tables)], job.name)
         fitting = {path: a for path, a in arrays.items() if a.ndim == 1 and a.shape[0] in values.shape}
         lists = {path: strings(load(a)) for path, a in fitting.items() if a.dtype.kind in "SO"}
     rows, cols = match_labels(job, values.shape, lists)
     return assemble(job, values, guess_nature("", rows or (), cols or ()), rows, cols, axis_is_guess=True)
-
-
-def is_loom(file: InputFile) -> bool:
-    return {"matrix", "row_attrs", "col_attrs"} <= top_names(file).keys()
-
-
-def _loom_axis(group: Any, usual: tuple[str, ...]) -> tuple[list[str] | None, pd.DataFrame]:
-    arrays = {name: load(item) for name, item in group.items() if not is_group(item) and item.ndim == 1}
-    key = next((name for name in usual if name in arrays), None)
-    meta = frame_of((name, as_series(array)) for name, array in arrays.items() if name != key)
-    return None if key is None else strings(arrays[key]), meta
-
-
-def read_loom(job: Job) -> Table:
-    with open_hdf5(job.file) as root:
-        layer = job.choose("layer", ["X", *root.get("layers", ())], "X")
-        values = load_table(root["matrix"] if layer == "X" else root["layers"][layer], job.name)
-        rows, row_meta = _loom_axis(root["row_attrs"], ("Gene", "var_names", "Accession"))
-        cols, col_meta = _loom_axis(root["col_attrs"], ("CellID", "obs_names"))
-    return assemble(job, values, GENES_BY_CELLS, rows, cols, row_meta, col_meta)

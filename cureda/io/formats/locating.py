@@ -1,12 +1,13 @@
 """Work out which of the given files is the table, in what format, and which files go with it."""
 
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 
 from cureda._support.wording import counted, listed
 from cureda.errors import InputError
 from cureda.io.formats.delimited import share_of_numbers
+from cureda.io.formats.foreign import why_values_are_unread
 from cureda.io.formats.gct import is_cls
 from cureda.io.formats.geo_text import is_platform
 from cureda.io.formats.recognition import ALIASES, FORMATS, Format, recognise, require_format
@@ -18,6 +19,7 @@ from cureda.io.sources.files import InputFile
 from cureda.io.sources.gathering import Gathered, Source, as_path, files_beside, gather
 
 _MOST_SHEETS = 4
+_PLAIN = ("delimited", "lines", "json")
 _SHEET_NAME = re.compile(
     r"(?i)(?<![a-z])(meta(data)?|pheno(data|types?)?|annot(ations?)?|sample_?(sheet|info)?s?|col_?data|row_?data"
     r"|clinical|design|targets|labels|members|genes|features|info)$"
@@ -60,10 +62,28 @@ def _tables_among(files: list[InputFile]) -> tuple[list[InputFile], list[InputFi
     tables = [file for file in formats if not _ASIDE.match(file.stem)] or list(formats)
     likely = [file for file in tables if not formats[file].general]
     if not likely:
-        plain = ("delimited", "lines", "json")
-        numeric = [file for file in tables if formats[file].name not in plain or share_of_numbers(file) > 0.5]
-        likely = [file for file in numeric if not _SHEET_NAME.search(file.stem)] or numeric or tables
+        numeric = list(filter(_holds_values, tables))
+        likely = [file for file in numeric if not _SHEET_NAME.search(file.stem)] or numeric
+        likely = likely or [file for file in tables if not formats[file].for_reading] or tables
     return tables, likely
+
+
+def _refuse_foreign_set(files: list[InputFile]) -> None:
+    """Raw files of one sample each, or lists of labels beside an unread matrix, must not pass for a table."""
+    sampled, reasons = files[:: len(files) // 20 + 1], {}
+    for file in sampled:
+        with suppress(InputError):
+            reasons[file] = None if _recognise_quietly(file) else why_values_are_unread(file)
+    foreign = [file for file, reason in reasons.items() if reason]
+    if 8 * len(foreign) >= len(sampled) and not any(map(_holds_values, files[:200])):
+        raise InputError(f"{foreign[0].name} is {reasons[foreign[0]]}.")
+
+
+def _holds_values(file: InputFile) -> bool:
+    format = _recognise_quietly(file)
+    if format is None or format.for_reading:
+        return False
+    return format.name not in _PLAIN or share_of_numbers(file) > 0.5
 
 
 def _collection(gathered: Gathered, asked: Format | None, options: ReadOptions) -> Located | None:
@@ -126,7 +146,7 @@ def _may_be_sheet(file: InputFile) -> bool:
         return False
     if (format := _recognise_quietly(file)) is None:
         return file.suffix in (".cls", ".annot", ".soft", ".txt") and (is_cls(file) or is_platform(file))
-    if not format.general or format.name in ("lines", "featurecounts"):
+    if not format.general or format.for_reading or format.name in ("lines", "featurecounts"):
         return False
     return bool(_SHEET_NAME.search(file.stem)) or (
         format.name == "delimited" and share_of_numbers(file) <= 0.5
@@ -152,6 +172,8 @@ def locate(source: Source, options: ReadOptions, stack: ExitStack) -> Located:
         raise InputError(
             f"{gathered.name} holds a Zarr store. Unpack it if need be, and give the store's own path."
         )
+    if asked is None and options.member is None:
+        _refuse_foreign_set(gathered.files)
     located = _collection(gathered, asked, options)
     if located is None:
         job = _main_file(gathered, options)

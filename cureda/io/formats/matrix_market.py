@@ -30,7 +30,7 @@ def recognises(file: InputFile) -> bool:
 
 def companions(file: InputFile, neighbours: Neighbours) -> dict[str, InputFile]:
     roles = {
-        "genes": "features|genes|gene_?names|peaks",
+        "genes": "features|genes|gene_?names|peaks|motifs",
         "cells": "barcodes|cells|cell_?names|samples",
         "terms": "terms|vocab|vocabulary|words",
         "documents": "docs|documents|docids",
@@ -109,7 +109,9 @@ def read(job: Job) -> Table:
             usual = ("symbol", "feature_type") if file is files.get("genes") and not is_text else ()
             labels[side], metas[side] = file.labels(job, values.shape[side == "cols"], usual)
     if "classes" in found:
-        metas[other_axis(axis)] = _with_classes(job, metas[other_axis(axis)], values.shape[axis == "rows"])
+        metas[other_axis(axis)] = _with_classes(
+            job, metas[other_axis(axis)], labels[other_axis(axis)], values.shape[axis == "rows"]
+        )
     if found:
         job.note(f"The labels are from {listed([file.name for file in found.values()])}.")
     else:
@@ -118,19 +120,32 @@ def read(job: Job) -> Table:
             "Those of 10x are features.tsv and barcodes.tsv, and those of text are terms.txt and docs.txt."
         )
     nature = DOCUMENTS if is_text else GENES_BY_CELLS if features or samples else Nature()
+    if nature == GENES_BY_CELLS and re.fullmatch(r"\S+:[0-9]+-[0-9]+", (labels[axis] or [""])[0]):
+        nature = replace(nature, feature_noun="peak")
     table = assemble(
         job, values, replace(nature, feature_axis=axis), *labels.values(), *metas.values(),
         axis_is_guess=not (features or samples) or values.shape[0] == values.shape[1],
     )  # fmt: skip
-    return keep_feature_type(table, job, axis)
+    return keep_feature_type(table, job)
 
 
-def _with_classes(job: Job, meta: pd.DataFrame, count: int) -> pd.DataFrame:
-    """Each line gives a document's class, perhaps after its number."""
+def _with_classes(job: Job, meta: pd.DataFrame, labels: list[str] | None, count: int) -> pd.DataFrame:
+    """Each line gives a document's class, perhaps after its number or label. A comment may name them."""
     file = job.companions["classes"]
-    lines = [line for line in job.lines(file) if line.strip() and not line.startswith(("%", "#"))]
-    if len(lines) != count:
-        job.note(f"{file.name} was not used: it has {len(lines):,} classes for {count:,} documents.")
+    lines = [line.strip() for line in job.lines(file) if line.strip()]
+    classes = [line for line in lines if not line.startswith(("%", "#"))]
+    if len(classes) != count:
+        job.note(f"{file.name} was not used: it has {len(classes):,} classes for {count:,} documents.")
         return meta
-    classes = pd.Series([re.sub(r"^[0-9]+\s+", "", line.strip()) for line in lines], dtype=object)
-    return meta.assign(**{"class": classes})
+    keyed = {found[1]: found[2] for line in classes if (found := re.fullmatch(r"(\S+?)[\s,]+(.+)", line))}
+    orders = (labels or [], *([str(n) for n in range(first, first + count)] for first in (0, 1)))
+    if order := next((keys for keys in orders if len(keyed) == count and keyed.keys() == set(keys)), None):
+        classes = [keyed[key] for key in order]
+    else:
+        classes = [re.sub(r"^[0-9]+\s+", "", line) for line in classes]
+    if listing := re.search(r"(?mi)^[%#] *(?:clusters|classes):? +(?:[0-9]+ +)?(.+,.+)$", "\n".join(lines)):
+        names = [name.strip() for name in listing[1].split(",")]
+        meanings = ({str(code): name for code, name in enumerate(names, first)} for first in (0, 1))
+        meaning = next((meaning for meaning in meanings if meaning.keys() >= set(classes)), {})
+        classes = [meaning.get(code, code) for code in classes]
+    return meta.assign(**{"class": pd.Series(classes, dtype=object)})

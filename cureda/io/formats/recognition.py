@@ -1,30 +1,36 @@
 """The formats, in the order in which a file's content is tried against them."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cureda.errors import InputError
 from cureda.io.formats import (
+    arff,
     arrays,
     arrow,
     bag_of_words,
+    biom,
     counts,
     delimited,
     gct,
+    gctx,
     geo_text,
     h5ad,
     hdf5,
+    loom,
+    matlab,
     matrix_market,
     records,
     svmlight,
     tenx,
     workbook,
 )
+from cureda.io.formats.foreign import why_unread
+from cureda.io.formats.r import saved
 from cureda.io.job import Job
 from cureda.io.sources.companions import Neighbours
 from cureda.io.sources.files import InputFile
-from cureda.io.text import raw_text
+from cureda.io.text import pdf, raw_text, references, word_files
 from cureda.table import Table
 
 
@@ -39,6 +45,8 @@ class Format:
     """For a format made of many files, picks those out. It gives none if they are not there."""
     general: bool = False
     """Whether a file in this format may just as well be something else, such as a sample sheet."""
+    for_reading: bool = False
+    """Whether it is meant for people, as a paper is, and so never competes with a table beside it."""
 
 
 FORMATS = {
@@ -48,21 +56,31 @@ FORMATS = {
         Format("feather", arrow.read, arrow.is_feather, general=True),
         Format("npy", arrays.read_npy, arrays.is_npy),
         Format("npz", arrays.read_npz, arrays.is_npz),
+        Format("pdf", raw_text.read_typeset, pdf.is_pdf, general=True, for_reading=True),
+        Format("docx", raw_text.read_typeset, word_files.is_word_file, general=True, for_reading=True),
+        Format("html", raw_text.read_typeset, raw_text.is_web_page, general=True, for_reading=True),
         Format("xlsx", workbook.read, workbook.recognises, general=True),
+        Format("r", saved.read, saved.recognises),
+        Format("matlab", matlab.read, matlab.recognises),
+        Format("biom", biom.read, biom.recognises),
         Format("h5ad", h5ad.read, h5ad.recognises),
         Format("10x-h5", tenx.read, tenx.recognises),
-        Format("loom", hdf5.read_loom, hdf5.is_loom),
+        Format("loom", loom.read, loom.recognises),
+        Format("gctx", gctx.read, gctx.recognises),
         Format("hdf5", hdf5.read_plain, hdf5.is_hdf5, general=True),
         Format("series-matrix", geo_text.read_series_matrix, geo_text.is_series_matrix, geo_text.companions),
         Format("gds", geo_text.read_dataset, geo_text.is_dataset, geo_text.companions),
         Format("gct", gct.read, gct.recognises, gct.companions),
+        Format("arff", arff.read, arff.recognises),
         Format("matrix-market", matrix_market.read, matrix_market.recognises, matrix_market.companions),
         Format("uci", bag_of_words.read, bag_of_words.recognises, bag_of_words.companions),
         Format("svmlight", svmlight.read, svmlight.recognises, svmlight.companions),
         Format("featurecounts", counts.read_feature_counts, counts.is_feature_counts, general=True),
+        Format("references", references.read, references.recognises, general=True, for_reading=True),
         Format("json", records.read, records.recognises, general=True),
         Format("lines", raw_text.read_lines, raw_text.is_prose, general=True),
         Format("delimited", delimited.read, delimited.recognises, general=True),
+        Format("reference-files", references.read, gathers=references.gather),
         Format("documents", raw_text.read_documents, gathers=raw_text.gather_documents),
         Format("count-files", counts.read_samples, gathers=counts.gather_samples),
     )
@@ -71,37 +89,15 @@ FORMATS = {
 ALIASES = {
     "csv": "delimited", "tsv": "delimited", "htseq": "delimited", "xls": "xlsx", "ods": "xlsx",
     "mtx": "matrix-market", "techtc": "svmlight", "jsonl": "json", "text": "documents",
+    "rds": "r", "rda": "r", "rdata": "r", "mat": "matlab", "odt": "docx", "ris": "references",
+    "pubmed": "references", "medline": "references", "bibtex": "references",
 }  # fmt: skip
-
-_UNREADABLE = {
-    rb"RD[XA][23]\n|[XA]\n\x00\x00\x00[\x02\x03]": "an R data file. Save the table from R with write.csv",
-    rb"\x80[\x02-\x05]": "a Python pickle, and loading one could run code. Save the table as CSV or Parquet",
-    rb"%PDF": "a PDF. Save its text as .txt, or its table as CSV",
-    rb"7z\xbc\xaf|Rar!\x1a": "a 7z or RAR archive. Unpack it, or pack it as a zip",
-    rb"MATLAB 5": "a MATLAB file. Save the table with writematrix",
-    rb"BAM\x01|CRAM[\x02\x03]|@HD\tVN|@.+\n[ACGTN]{20,}\s+\+": "sequencing reads. Count them by gene first",
-    rb"##fileformat=VCF": "a VCF file. Export a table of dosages, as plink --recode A does",
-    rb"\[CEL\]|@\x00\x00\x00\x04\x00\x00\x00": "a raw CEL file. Use the series matrix of its study",
-    rb"(?i)\s*<(!doctype html|html|\?xml)": "a web page or XML. Download the data itself, or save it as CSV",
-    rb"version https://git-lfs": "a Git LFS pointer. Fetch the data with git lfs pull",
-    rb"PK\x03\x04": "an Office document or an archive, not a table. Save it as .txt or CSV",
-}
-
-
-def _why_unreadable(file: InputFile) -> str | None:
-    if geo_text.is_platform(file):
-        return "a GEO platform, which describes probes and has no values. Give it with a series matrix"
-    if geo_text.is_family(file):
-        return "a GEO family file. Give the series matrix file, or just the accession"
-    if gct.is_cls(file):
-        return "a CLS file, which has classes and no values. Give it with its GCT file"
-    return next((reason for start, reason in _UNREADABLE.items() if re.match(start, file.head)), None)
 
 
 def recognise(file: InputFile) -> Format | None:
     found = next((format for format in FORMATS.values() if format.recognises(file)), None)
     loosely = found is not None and found.name in ("delimited", "lines")
-    return None if loosely and _why_unreadable(file) else found
+    return None if loosely and why_unread(file) else found
 
 
 def require_format(file: InputFile) -> Format:
@@ -109,5 +105,5 @@ def require_format(file: InputFile) -> Format:
         return found
     if not file.head.strip(b"\xef\xbb\xbf\xff\xfe"):
         raise InputError(f"{file.name} is empty. Give a file that holds a table.")
-    reason = _why_unreadable(file) or "in no format that cureda reads. Save the table as CSV, xlsx or Parquet"
+    reason = why_unread(file) or "in no format that cureda reads. Save the table as CSV, xlsx or Parquet"
     raise InputError(f"{file.name} is {reason}.")

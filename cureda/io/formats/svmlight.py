@@ -68,6 +68,9 @@ def _parse(job: Job) -> tuple[Floats, list[int], pd.DataFrame]:
     if not any(map(len, pairs)):
         raise InputError(f"{job.name} has no pairs such as 12:3. Give a file that holds some.")
     classes, queries, comments = zip(*described, strict=True)
+    if len(set(classes)) > 1 and list(classes) == [str(len(numbers) // 2) for numbers in pairs]:
+        job.note("Each line starts with its number of terms, as in LDA-C, and not with a class.")
+        classes = ()
     columns = (("class", pd.Series(classes, dtype=object)), ("qid", queries), ("comment", comments))
     meta = frame_of((name, cells) for name, cells in columns if any(cells))
     return np.concatenate(pairs).reshape(-1, 2).T, [len(numbers) // 2 for numbers in pairs], meta

@@ -1,5 +1,7 @@
 """10x Genomics feature-barcode matrices in HDF5, and what they share with the Matrix Market form."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cureda._support.wording import counted, listed
@@ -11,7 +13,12 @@ from cureda.io.sources.files import InputFile
 from cureda.table import Table
 
 _PARTS = {"barcodes", "data", "indices", "indptr", "shape"}
-_EXPRESSION = "Gene Expression"
+_TYPE_COLUMNS = ("feature_types", "feature_type")
+_EXPRESSION = ("Gene Expression", "GEX")
+_NOUNS = {
+    "Antibody Capture": "protein", "ADT": "protein", "Peaks": "peak", "ATAC": "peak",
+    "CRISPR Guide Capture": "guide",
+}  # fmt: skip
 _ALL = "all"
 
 
@@ -19,22 +26,25 @@ def recognises(file: InputFile) -> bool:
     return any(names >= _PARTS for names in top_names(file).values())
 
 
-def keep_feature_type(table: Table, job: Job, axis: str = "rows") -> Table:
+def keep_feature_type(table: Table, job: Job) -> Table:
     """Antibody and guide counts are on another scale than genes, so by default only genes are kept."""
-    meta = table.row_meta if axis == "rows" else table.col_meta
-    if "feature_type" not in meta:
+    meta = table.meta(table.feature_axis)
+    column = next((meta[name] for name in _TYPE_COLUMNS if name in meta), None)
+    if column is None:
         return table
-    types = [str(kind) for kind in meta["feature_type"].dropna().unique()]
-    guess = _EXPRESSION if _EXPRESSION in types and len(types) > 1 else _ALL
-    wanted = job.choose("feature_type", [_ALL, *types], guess)
+    types = [str(kind) for kind in column.dropna().unique()]
+    genes = [kind for kind in types if kind in _EXPRESSION]
+    wanted = job.choose("feature_type", [_ALL, *types], genes[0] if genes and len(types) > 1 else _ALL)
+    if noun := _NOUNS.get(types[0] if len(types) == 1 else wanted):
+        table = replace(table, about=replace(table.about, feature_noun=noun))
     if wanted == _ALL or len(types) == 1:
         return table
-    kept = np.flatnonzero(meta["feature_type"] == wanted)
+    kept = np.flatnonzero(column.astype(str) == wanted)
     others = listed([kind for kind in types if kind != wanted])
     job.note(
         f"Kept the type {wanted!r}, and left out {counted(len(meta) - len(kept), 'feature')} of {others}."
     )
-    return table.take("rows" if axis == "rows" else "cols", kept)
+    return table.take(table.feature_axis, kept)
 
 
 def read(job: Job) -> Table:

@@ -1,0 +1,136 @@
+"""Tables of microbial counts: BIOM as JSON, as HDF5 and as the classic tab-separated text."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cureda.errors import InputError
+from cureda.io.assembly import Nature, assemble, frame_of
+from cureda.io.declaring import NONE
+from cureda.io.formats.arrays import compressed_sparse, coordinate_sparse
+from cureda.io.formats.delimited import delimited_grid
+from cureda.io.formats.hdf5 import as_text, is_group, is_hdf5, load, open_hdf5, strings, top_names
+from cureda.io.grid.columns import Columns
+from cureda.io.grid.wide import wide_table
+from cureda.io.job import Job
+from cureda.io.sources.files import InputFile, check_shape, damaged, reporting_damage
+from cureda.table import Table
+
+TAXA = Nature("genomics", "taxon")
+
+_CLASSIC = re.compile(r'(?i)((?:(?:"?#[^\n]*|[\t,; ]*)\n){0,20}?)"?#(?:OTU|ASV)[ _]?ID"?[\t,;]')
+_JSON_KEY = re.compile(r'Biological Observation Matrix|"matrix_(element_)?type"\s*:')
+_JSON_START = re.compile(r'\s*\{\s*"(rows|columns)"\s*:\s*\[\s*\{\s*"(id|metadata)"')
+_LINEAGE = re.compile(r"(?i)taxonomy|taxon|consensus ?lineage")
+_RANK = re.compile(r"(?i)domain|kingdom|phylum|class|order|family|genus|species|(rank|taxonomy)_?[0-9]")
+_UNNAMED = re.compile(r"(?i)|na|(unclassified|uncultured|unidentified|unknown|metagenome).*")
+_NOUNS = ("gene", "ortholog", "pathway", "function", "metabolite")
+
+
+def _is_json(file: InputFile) -> bool:
+    text = file.head_text
+    marked = file.suffix == ".biom" or _JSON_KEY.search(text) or _JSON_START.match(text)
+    return bool(marked) and text.lstrip().startswith("{")
+
+
+def recognises(file: InputFile) -> bool:
+    names = top_names(file)
+    in_hdf5 = all({"ids", "matrix"} <= names.get(axis, set()) for axis in ("observation", "sample"))
+    return in_hdf5 or _is_json(file) or _CLASSIC.match(file.head_text) is not None
+
+
+def _shortest_name(ranks: Sequence[str]) -> str | None:
+    """The lowest rank that has a name, and for a species its genus too."""
+    names = [re.sub(r"^(?:[a-z]|D_[0-9]+)__|\([0-9]+\)$", "", rank.strip()) for rank in ranks]
+    named = [name for name in names if not _UNNAMED.fullmatch(name)]
+    is_epithet = len(named) > 1 and named[-1].islower()
+    return " ".join(named[-1 - is_epithet :]) or None
+
+
+def with_taxon_names(table: Table) -> Table:
+    """Taxa are labelled by numbers or hashes, so a name from their lineage is shown instead."""
+    meta = table.meta(table.feature_axis)
+    columns = [name for name in meta if _LINEAGE.fullmatch(name)][:1] or list(filter(_RANK.fullmatch, meta))
+    if not columns or "taxon name" in meta:
+        return table
+    lineages = (";".join(cell for cell in row if isinstance(cell, str)) for row in meta[columns].to_numpy())
+    names = pd.Series([_shortest_name(lineage.split(";")) for lineage in lineages], dtype=object)
+    changes: dict[str, Any] = {f"{table.feature_axis[:3]}_meta": meta.assign(**{"taxon name": names})}
+    return replace(table, about=replace(table.about, label_column="taxon name"), **changes)
+
+
+def _nature(kind: str) -> Nature:
+    return replace(TAXA, feature_noun=next((noun for noun in _NOUNS if noun in kind.lower()), "taxon"))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | dict):
+        return "; ".join(filter(None, map(_cell, value.values() if isinstance(value, dict) else value)))
+    return "" if value is None else as_text(value).encode(errors="replace").decode()
+
+
+def _json_axis(entries: list[dict[str, Any]]) -> tuple[list[str], pd.DataFrame]:
+    # R's biomformat writes metadata as a bare list.
+    records = [entry.get("metadata") or {} for entry in entries]
+    records = [record if isinstance(record, dict) else {"metadata": record} for record in records]
+    keys = dict.fromkeys(key for record in records for key in record)
+    check_shape("The metadata", (len(records), len(keys)))
+    meta = frame_of((_cell(key), [_cell(record.get(key)) for record in records]) for key in keys)
+    return [_cell(entry["id"]) for entry in entries], meta
+
+
+def _read_json(job: Job) -> Table:
+    text = job.utf8()
+    with reporting_damage(job.name):
+        content = json.loads(text)
+        (rows, row_meta), (cols, col_meta) = _json_axis(content["rows"]), _json_axis(content["columns"])
+        shape = len(rows), len(cols)
+        if _cell(content.get("matrix_element_type")) in ("unicode", "str", "string"):
+            raise InputError(f"{job.name} is a BIOM table of text, not of numbers. Give one of counts.")
+        data = [list(row.values()) if isinstance(row, dict) else row for row in content["data"]]
+        values = np.array(data, dtype=np.float64)
+        if _cell(content["matrix_type"]) == "sparse":
+            entries = values.reshape(len(data), 3).T
+            values = coordinate_sparse(entries[2], (entries[0], entries[1]), shape, job.name)
+        if values.shape != shape or tuple(content["shape"]) != shape:
+            raise damaged(job.name, f"it has {shape[0]:,} × {shape[1]:,} labels for another shape")
+    return assemble(job, values, _nature(_cell(content.get("type"))), rows, cols, row_meta, col_meta)
+
+
+def _hdf5_axis(group: Any) -> tuple[list[str], pd.DataFrame]:
+    labels, metadata = strings(load(group["ids"])), group.get("metadata", {})
+    if hasattr(metadata, "dtype"):  # BIOM 2.0 has it as one text of JSON.
+        records = json.loads(as_text(load(metadata))) or [None] * len(labels)
+        return _json_axis([{"id": i, "metadata": record} for i, record in zip(labels, records, strict=True)])
+    arrays = {name.replace("@@SLASH@@", "/"): item for name, item in metadata.items() if not is_group(item)}
+    return labels, frame_of((name, list(map(_cell, load(item).tolist()))) for name, item in arrays.items())
+
+
+def _read_hdf5(job: Job) -> Table:
+    with open_hdf5(job.file) as root:
+        (rows, row_meta), (cols, col_meta) = _hdf5_axis(root["observation"]), _hdf5_axis(root["sample"])
+        data, indices, starts = (load(root["observation/matrix"][p]) for p in ("data", "indices", "indptr"))
+        values = compressed_sparse("csr", (data, indices, starts), (len(rows), len(cols)), job.name)
+        nature = _nature(as_text(root.attrs.get("type", "")))
+    return assemble(job, values, nature, rows, cols, row_meta, col_meta)
+
+
+def _read_classic(job: Job) -> Table:
+    """Its header starts with #, as the comments above it do."""
+    if (start := _CLASSIC.match(job.file.head_text)) and job.options.skip_rows is None:
+        job.options = replace(
+            job.options, skip_rows=start[1].count("\n"), comment=job.options.comment or NONE
+        )
+    grid = delimited_grid(job, assume_header=True)
+    grid.label_column = 0
+    return wide_table(Columns(grid, job), TAXA)
+
+
+def read(job: Job) -> Table:
+    reader = _read_hdf5 if is_hdf5(job.file) else _read_json if _is_json(job.file) else _read_classic
+    return with_taxon_names(reader(job))
