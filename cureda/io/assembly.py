@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from cureda.io.grid import names as known
+from cureda.io.grid.subjects import subjects_of_axes
 from cureda.io.job import Job
 from cureda.matrix import Axis, other_axis
 from cureda.table import About, Kind, NumberedLabels, Table
@@ -70,12 +71,10 @@ def frame_of(columns: Iterable[tuple[str, Any]], decimal: str = ".") -> pd.DataF
 
 
 def guess_nature(
-    corner: str, rows: Sequence[str], cols: Sequence[str], usual: Nature | None = None
+    corner: str, rows: Sequence[str], cols: Sequence[str], usual: Nature | None = None, *, values: Any = None
 ) -> Nature:
-    """Judge from the name of the label column, and from labels in well-known schemes."""
-    down = known.subject_of(corner)
-    down_labels, across = (known.subject_of_labels(list(labels[:_SAMPLED_LABELS])) for labels in (rows, cols))
-    down = down_labels if down is None or (down.kind == "generic" and down_labels) else down
+    """Judge from the name of the label column, from the labels, and from `values` if they are in memory."""
+    down, across = subjects_of_axes(corner, rows, cols, values)
     if down is None and across is None:
         return usual or Nature()
     in_rows = down.is_feature if down is not None else across is not None and not across.is_feature

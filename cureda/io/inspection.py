@@ -10,6 +10,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support.wording import counted, listed
+from cureda.io.oddities import code_notes, twin_notes
 from cureda.matrix import Axis
 from cureda.table import Table
 
@@ -50,6 +51,8 @@ def _value_notes(table: Table) -> Iterator[str]:
     sparse = sp.issparse(table.values)
     if not sparse and not isinstance(table.values, np.ndarray):
         return  # Looking would take a pass over the disk.
+    yield from twin_notes(table)
+    yield from () if sparse else code_notes(table)
     stored = table.values.data if sparse else table.values
     if np.isfinite(stored).all():
         return

@@ -11,7 +11,7 @@ from typing import Any
 from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.declaring import NONE, OptionInfo, option
-from cureda.io.text.counting import TextOptions
+from cureda.io.text.counting import FORMAT_1, TextOptions
 
 
 class ChoiceNeeded(InputError):
@@ -38,13 +38,17 @@ class ReadOptions(TextOptions):
     """
 
     format: str | None = option("Format", "The file format. It is normally found from the content.")
-    member: str | None = option("File", "Which file of a folder, an archive or an upload holds the table.")
+    member: str | None = option(
+        "File", "Which file of a folder, an archive, an upload or a GEO series holds the table."
+    )
     companions: bool | None = option(
         "Use companion files", "Whether to take labels and annotations from files beside the table.", "flag"
     )
     sheet: str | None = option("Sheet", "The sheet of a workbook.")
-    array: str | None = option("Array", "The array of an .npz, HDF5 or Zarr file.")
-    layer: str | None = option("Layer", "The matrix of an AnnData file: X, raw, or the name of a layer.")
+    array: str | None = option("Array", "The array or object of an .npz, HDF5, Zarr, MATLAB or R file.")
+    layer: str | None = option(
+        "Layer", "The matrix of an AnnData, Loom, Seurat or Bioconductor object, such as X, raw or counts."
+    )
     platform: str | None = option("GEO platform", "The platform, such as GPL96, of a series with several.")
     feature_type: str | None = option(
         "Feature type", "The kind of 10x features to keep, such as Gene Expression, or all."
@@ -113,6 +117,11 @@ class ReadOptions(TextOptions):
     long_absent: str | None = option(
         "Absent pairs", "In long form, what a pair with no row means.", "text", "zero", "missing", closed=True
     )
+    long_repeats: str | None = option(
+        "Repeated pairs",
+        "In long form, what to do with several rows for one pair. separate makes each a sample of its own.",
+        "text", "separate", "mean", "sum", closed=True,
+    )  # fmt: skip
     first_index: int | None = option("First index", "Whether svmlight features count from 0 or 1.", "integer")
     text_column: str | None = option("Text column", "The column that holds each document's text.")
     feature_axis: str | None = option(
@@ -126,6 +135,7 @@ class ReadOptions(TextOptions):
     )  # fmt: skip
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for name, info in OPTIONS.items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, _checked(name, info, value))
@@ -157,8 +167,9 @@ ALL = "all"
 
 def from_format_1(reading: Mapping[str, Any]) -> dict[str, Any]:
     """The options of a format 1 recipe, with those added under which a file reads as it did then."""
-    kept = {"quantity": ALL} if reading.get("annotation_columns") is not None else {}
-    return {**kept, **reading}
+    # Whoever chose the annotations also chose to analyse all the rest.
+    chosen = {"quantity": ALL} if reading.get("annotation_columns") is not None else {}
+    return {**FORMAT_1, "long_repeats": "sum", **chosen, **reading}
 
 
 _WANTED = {

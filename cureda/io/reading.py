@@ -12,12 +12,20 @@ from cureda._support.memory import available_memory
 from cureda._support.progress import report
 from cureda._support.wording import listed
 from cureda.errors import InputError
-from cureda.io.annotations.joining import Annotations, annotate, annotation_file, join_file, join_if_it_fits
+from cureda.io.annotations.joining import (
+    Annotations,
+    accession_of,
+    annotate,
+    annotation_file,
+    join_file,
+    join_if_it_fits,
+)
 from cureda.io.assembly import guess_group_column, guess_label_column
 from cureda.io.declaring import spelling_out
 from cureda.io.formats.locating import Located, locate
 from cureda.io.inspection import inspect
-from cureda.io.options import OPTIONS, ReadOptions
+from cureda.io.options import OPTIONS, ReadOptions, from_format_1
+from cureda.io.sources import geo
 from cureda.io.sources.gathering import Source, as_path, gather
 from cureda.io.sources.geo import Accession
 from cureda.table import Table
@@ -155,6 +163,11 @@ def read_table(
         features_key=given.features_key,
     )
     applying = {*table.about.reading, "format", "member", "samples_key", "features_key"}
+    applying |= {
+        name
+        for name, value in from_format_1({"annotation_columns": []}).items()
+        if options.get(name) == value
+    }
     if idle := [
         name for name, value in given.to_dict().items() if name not in applying and value is not False
     ]:
@@ -181,6 +194,8 @@ def checksums(
         else:
             files = locate(source, ReadOptions.from_dict(options), stack).used_files()
         for sheet in (samples, features):
-            if sheet is not None and not isinstance(sheet, pd.DataFrame):
+            if (accession := accession_of(sheet)) is not None:
+                files += geo.sample_files(accession)
+            elif sheet is not None and not isinstance(sheet, pd.DataFrame):
                 files.append(annotation_file(sheet, stack))
         return {origin.name: origin.sha256() for origin in dict.fromkeys(file.origin for file in files)}

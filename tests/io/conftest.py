@@ -1,7 +1,10 @@
 import io
+import json
 import zipfile
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 
@@ -68,3 +71,25 @@ def check():
         assert note is None or note in " ".join(table.notes)
 
     return check
+
+
+@pytest.fixture(scope="session")
+def reproduced():
+    """Read a source, and assert that the options in force, once saved, give just the same table."""
+
+    def reproduced(source, samples=None, **options):
+        table = read_table(source, samples=samples, **options)
+        reading = {name: value for name, value in table.about.reading.items() if name != "choices"}
+        again = read_table(source, samples=samples, **json.loads(json.dumps(reading)))
+        assert sp.issparse(again.values) == sp.issparse(table.values)
+        np.testing.assert_array_equal(again.matrix.toarray(), table.matrix.toarray(), strict=True)
+        for axis in ("rows", "cols"):
+            assert list(again.labels(axis)) == list(table.labels(axis))
+            pd.testing.assert_frame_equal(again.meta(axis), table.meta(axis))
+        assert (again.feature_axis, again.texts) == (table.feature_axis, table.texts)
+        assert replace(again.about, reading={}) == replace(table.about, reading={})
+        assert {name: again.about.reading.get(name) for name in reading} == reading
+        assert not any("do not apply" in note for note in again.notes)
+        return table
+
+    return reproduced

@@ -11,38 +11,20 @@ import pandas as pd
 
 from cureda._support.wording import listed
 from cureda.errors import InputError
-from cureda.io.annotations.matching import Matches, match
+from cureda.io.annotations.matching import Matches
+from cureda.io.annotations.repeats import one_row_each
 from cureda.io.annotations.sheets import Sheet, choose_key, load_sheet, sheet_of_frame
-from cureda.io.assembly import distinct_name, frame_of, guess_group_column, guess_label_column
+from cureda.io.assembly import distinct_name, guess_group_column, guess_label_column
 from cureda.io.formats import gct
 from cureda.io.inspection import near_duplicate_groups
 from cureda.io.job import Job
+from cureda.io.sources import geo
 from cureda.io.sources.files import InputFile
-from cureda.io.sources.gathering import FileSource, gather
+from cureda.io.sources.gathering import FileSource, as_path, gather
 from cureda.matrix import Axis, other_axis
 from cureda.table import Table
 
 Annotations: TypeAlias = FileSource | pd.DataFrame
-
-
-def _rows_to_take(
-    sheet: Sheet, labels: Sequence[str], matches: Matches, key: str, strict: bool
-) -> tuple[list[int], list[str]]:
-    """Each label's row, or -1, and the labels whose rows disagree."""
-    repeated = {label: rows for label, rows in matches.rows.items() if len(rows) > 1}
-    cells = [sheet.keys(title) for title in sheet.columns] if repeated else []
-    clashing = [
-        label for label, rows in repeated.items() if any(len({c[row] for row in rows}) > 1 for c in cells)
-    ]
-    if clashing and strict:
-        if [label for label in labels if label in matches.rows] == sheet.keys(key):
-            order = iter(range(len(sheet)))  # The table repeats its labels in just the same way.
-            return [next(order) if label in matches.rows else -1 for label in labels], []
-        raise InputError(
-            f"{sheet.name} has several rows that disagree for {listed(clashing, 5)} in its column {key!r}. "
-            "Keep one row for each sample."
-        )
-    return [matches.rows.get(label, (-1,))[0] for label in labels], clashing
 
 
 def _report(labels: Sequence[str], noun: str, sheet: Sheet, key: str, matches: Matches) -> list[str]:
@@ -83,7 +65,7 @@ def _with_columns(table: Table, axis: Axis, added: pd.DataFrame, notes: list[str
 def _names_to_match(table: Table, axis: Axis, sheet: Sheet) -> tuple[Sequence[str], str | None]:
     """The labels, or if the sheet knows none of them, an annotation that it does know, such as the titles."""
     labels, meta = table.labels(axis), table.meta(axis)
-    if choose_key(sheet, labels) is None:
+    if choose_key(replace(sheet, of_samples=False), labels) is None:
         for column in ("sample", "title", table.about.label_column):
             names = ["" if pd.isna(name) else str(name) for name in meta[column]] if column in meta else []
             if names and _fits(sheet, names):
@@ -94,19 +76,17 @@ def _names_to_match(table: Table, axis: Axis, sheet: Sheet) -> tuple[Sequence[st
 def _join(table: Table, axis: Axis, sheet: Sheet, given_key: str | None) -> Table:
     of_samples = axis == table.sample_axis
     option = "samples_key" if of_samples else "features_key"
+    sheet = replace(sheet, of_samples=of_samples)
     labels, stand_in = _names_to_match(table, axis, sheet)
     key = choose_key(sheet, labels, given_key, option)
-    matches = Matches() if key is None else match(labels, sheet.keys(key))
+    matches = Matches() if key is None else sheet.match(labels, key)
     if key is None or not matches.rows:
         raise _no_match(table, axis, sheet, key)
-    rows, clashing = _rows_to_take(sheet, labels, matches, key, strict=of_samples)
+    added, on_repeats = one_row_each(sheet, labels, matches, key)
     notes = _report(labels, table.noun(axis, len(labels)), sheet, key, matches)
     if stand_in is not None:
         notes.append(f"{sheet.name} was matched to the annotation {stand_in!r}, not to the labels.")
-    if clashing:
-        notes.append(f"{sheet.name} has several rows for {listed(clashing, 5)}. The first of each was used.")
-    added = frame_of((title, sheet.take(title, rows)) for title in sheet.columns if title != key)
-    table = _with_columns(table, axis, added, notes)
+    table = _with_columns(table, axis, added, notes + on_repeats)
     reading = dict(table.about.reading)
     reading |= {option: key, "choices": {**reading.get("choices", {}), option: list(sheet.columns)}}
     return replace(table, about=replace(table.about, reading=reading))
@@ -127,16 +107,20 @@ def _no_match(table: Table, axis: Axis, sheet: Sheet, key: str | None) -> InputE
     )
 
 
+def _sheet_for(table: Table, axis: Axis, file: InputFile) -> Sheet:
+    return load_sheet(file, table.labels(axis), of_samples=axis == table.sample_axis)
+
+
 def join_file(table: Table, axis: Axis, file: InputFile, key: str | None = None) -> Table:
     if gct.is_cls(file):
         job = Job(file)
         return _with_columns(table, axis, gct.read_cls(job, file, len(table.labels(axis))), job.notes)
-    return _join(table, axis, load_sheet(file, table.labels(axis)), key)
+    return _join(table, axis, _sheet_for(table, axis, file), key)
 
 
 def _fits(sheet: Sheet, labels: Sequence[str]) -> bool:
     key = choose_key(sheet, labels)
-    matched = 0 if key is None else len(match(labels, sheet.keys(key)).rows)
+    matched = 0 if key is None else len(sheet.match(labels, key).rows)
     return matched > 0 and 2 * matched >= min(len(set(labels)), len(sheet))
 
 
@@ -145,13 +129,19 @@ def join_if_it_fits(table: Table, file: InputFile) -> Table:
     axes = (table.sample_axis, table.feature_axis)
     try:
         for axis in axes:
-            if gct.is_cls(file) or _fits(load_sheet(file, table.labels(axis)), table.labels(axis)):
+            if gct.is_cls(file) or _fits(_sheet_for(table, axis, file), table.labels(axis)):
                 joined = join_file(table, axis, file)
                 return replace(joined, about=replace(joined.about, reading=table.about.reading))
     except InputError as error:
         return table.with_notes(f"{file.name} was not used. {error}")
     nouns = " nor the ".join(map(table.noun, axes))
     return table.with_notes(f"{file.name} was not used, as it matches neither the {nouns}.")
+
+
+def accession_of(source: object) -> str | None:
+    """The GEO accession that stands for a sheet, unless a file has that name."""
+    is_named = isinstance(source, str) and geo.is_accession(source) and not as_path(source).exists()
+    return str(source).strip().upper() if is_named or isinstance(source, geo.Accession) else None
 
 
 def annotation_file(source: FileSource, stack: ExitStack) -> InputFile:
@@ -169,11 +159,29 @@ def annotate(
     samples_key: str | None = None,
     features_key: str | None = None,
 ) -> Table:
-    """Add the columns of a sample sheet and of a feature file, each a path, an Upload or a DataFrame.
+    """Add the columns of a sample sheet and of a feature file, matching rows by label, in any order.
 
-    Rows are matched by label, in any order. The column of labels is the one that matches best, unless
-    a key names it. The notes say what did not match, and an `InputError` is raised if nothing did.
+    Parameters
+    ----------
+    table : Table
+        It is not altered.
+    samples, features : path, Upload or DataFrame, optional
+        A row for each sample, or for each feature. `samples` may also be the accession of a GEO series.
+    samples_key, features_key : str, optional
+        The column of labels. By default it is the one that matches best.
 
+    Returns
+    -------
+    Table
+        Of the same shape, with the new annotations. Its notes say what did not match.
+
+    Raises
+    ------
+    InputError
+        If nothing matches, or if two rows for a sample disagree.
+
+    Examples
+    --------
     >>> sheet = pd.DataFrame({"sample": ["B", "A"], "tumour": ["GIST", "LEIO"]})
     >>> annotate(Table([[1, 2]], ["TP53"], ["a", "b"]), samples=sheet).col_meta["tumour"].tolist()
     ['LEIO', 'GIST']
@@ -184,6 +192,8 @@ def annotate(
     ):
         if isinstance(source, pd.DataFrame):
             table = _join(table, axis, sheet_of_frame(source, name), key)
+        elif (accession := accession_of(source)) is not None:
+            table = _join(table, axis, sheet_of_frame(geo.sample_sheet(accession), accession), key)
         elif source is not None:
             with ExitStack() as stack:
                 table = join_file(table, axis, annotation_file(source, stack), key)

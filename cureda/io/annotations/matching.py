@@ -48,6 +48,9 @@ _LOOSENINGS: dict[str, Callable[[str], str]] = {
 }
 
 
+_ENDINGS = "the endings of the longer ids"
+
+
 def _have_other_signs(label: str, key: str) -> bool:
     """R makes CD4. of both CD4+ and CD4-, but those two are not the same."""
     signs = [re.findall(r"\+|-(?!\w)", text) for text in (label, key)]
@@ -61,9 +64,47 @@ class Matches:
     ignored: list[str] = field(default_factory=list)
     """The differences that had to be overlooked."""
 
+    @property
+    def score(self) -> float:
+        """Matching starts count for less than whole labels, and for more the more rows they tell apart."""
+        if _ENDINGS not in self.ignored:
+            return len(self.rows)
+        return (len(self.rows) + len({rows[0] for rows in self.rows.values()})) / 4
 
-def match(labels: Sequence[str], keys: Sequence[str]) -> Matches:
-    """Exact matches come first. A loose one counts only if it pairs one label with one key."""
+
+def _starts(name: str) -> list[str]:
+    """The ids that a barcode such as TCGA-02-0001-01C extends, longest first."""
+    form = _unmangled(name)
+    cuts = [found.start() for found in re.finditer(r"\.|(?<=\d)(?=[a-z])", form)]
+    return [form[:cut] for cut in reversed(cuts) if cut > 1 and not (cut < 4 and form[:cut].isdigit())]
+
+
+def _match_starts(labels: Sequence[str], rows_of: dict[str, list[int]]) -> Matches:
+    """A patient's row serves each of that patient's samples, and a sample's serves a shortened barcode."""
+    whole: dict[str, list[str]] = defaultdict(list)
+    extending: dict[str, list[int]] = defaultdict(list)
+    for key, rows in rows_of.items():
+        whole[_unmangled(key)].append(key)
+        for start in _starts(key):
+            extending[start] += rows
+    found = {}
+    for label in labels:
+        keys = next((whole[start] for start in _starts(label) if start in whole), [])
+        if len(keys) == 1 and not _have_other_signs(label, keys[0]):
+            found[label] = rows_of[keys[0]]
+        elif not keys and _unmangled(label) in extending:
+            found[label] = sorted(extending[_unmangled(label)])
+    # One such match among many labels is chance.
+    return (
+        Matches(found, [_ENDINGS]) if 2 * len(found) >= min(len(set(labels)), len(rows_of)) > 0 else Matches()
+    )
+
+
+def match(labels: Sequence[str], keys: Sequence[str], *, by_starts: bool = False) -> Matches:
+    """Exact matches come first. A loose one counts only if it pairs one label with one key.
+
+    With `by_starts`, and only if nothing else matches, a key may be the start of a label or the reverse.
+    """
     rows_of: dict[str, list[int]] = defaultdict(list)
     for row, key in enumerate(keys):
         if key:
@@ -87,4 +128,4 @@ def match(labels: Sequence[str], keys: Sequence[str]) -> Matches:
             used = set(pairs.values())
             open_labels = [label for label in open_labels if label not in pairs]
             open_keys = [key for key in open_keys if key not in used]
-    return matches
+    return matches if matches.rows or not by_starts else _match_starts(labels, rows_of)

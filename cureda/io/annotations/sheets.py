@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from cureda.errors import InputError
-from cureda.io.annotations.matching import match
+from cureda.io.annotations.matching import Matches, match
 from cureda.io.assembly import distinct_name, typed
 from cureda.io.formats import arrow, geo_text, records, workbook
 from cureda.io.formats.delimited import delimited_grid
@@ -21,7 +21,8 @@ from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded, ReadOptions
 from cureda.io.sources.files import InputFile
 
-_MOST_KEY_COLUMNS = 30
+_FEWEST_KEY_COLUMNS = 30
+_LOOSELY_MATCHED_CELLS = 200_000
 _LABELS_TRIED = 500
 
 
@@ -32,6 +33,10 @@ class Sheet:
     """Lists of cells as typed, or the Series of a DataFrame."""
     decimal: str = "."
     header_is_guess: bool = False
+    of_samples: bool = False
+
+    def match(self, labels: Sequence[str], column: str) -> Matches:
+        return match(labels, self.keys(column), by_starts=self.of_samples)
 
     def keys(self, column: str) -> list[str]:
         cells = self.columns[column]
@@ -98,11 +103,14 @@ def choose_key(sheet: Sheet, labels: Sequence[str], given: str | None = None, op
         if given not in sheet.columns:
             raise ChoiceNeeded(f"{sheet.name} has no column {given!r}.", option, list(sheet.columns))
         return given
-    tried, titles = labels[:: len(labels) // _LABELS_TRIED + 1], list(sheet.columns)[:_MOST_KEY_COLUMNS]
+    tried, titles = labels[:: len(labels) // _LABELS_TRIED + 1], list(sheet.columns)
     wanted = set(tried)
-    scores = {title: len(wanted.intersection(sheet.keys(title))) for title in titles}
+    scores: dict[str, float] = {title: len(wanted.intersection(sheet.keys(title))) for title in titles}
     if 2 * max(scores.values(), default=0) <= len(wanted):
-        scores = {title: len(match(tried, sheet.keys(title)).rows) for title in titles}
+        # Loose matching is slow, so in a large sheet only the likeliest columns are tried.
+        titles.sort(key=lambda title: not (scores[title] or known.names_labels(title)))
+        titles = titles[: max(_FEWEST_KEY_COLUMNS, _LOOSELY_MATCHED_CELLS // (len(sheet) + len(tried)))]
+        scores = {title: sheet.match(tried, title).score for title in sheet.columns if title in titles}
     # Row numbers match labels such as 1, 2, 3 as well as real ids do, so a telling name breaks the tie.
     best = max(scores, key=lambda title: (scores[title], known.names_labels(title)), default=None)
     return best if best is not None and scores[best] else None
@@ -110,7 +118,7 @@ def choose_key(sheet: Sheet, labels: Sequence[str], given: str | None = None, op
 
 def _score(sheet: Sheet, labels: Sequence[str]) -> int:
     key = choose_key(sheet, labels)
-    return 0 if key is None else len(match(labels, sheet.keys(key)).rows)
+    return 0 if key is None else len(sheet.match(labels, key).rows)
 
 
 def _best_worksheet(file: InputFile, labels: Sequence[str]) -> ReadOptions:
@@ -131,19 +139,19 @@ def _turned(sheet: Sheet) -> Sheet:
     return Sheet(sheet.name, columns, sheet.decimal)
 
 
-def load_sheet(file: InputFile, labels: Sequence[str]) -> Sheet:
+def load_sheet(file: InputFile, labels: Sequence[str], *, of_samples: bool) -> Sheet:
     """Read a file as these labels suggest: with no header, across the page, or from a later sheet."""
     options = _best_worksheet(file, labels) if workbook.recognises(file) else ReadOptions()
     try:
-        sheet = _load(file, options)
+        sheet = replace(_load(file, options), of_samples=of_samples)
     except ChoiceNeeded as question:  # The options are the table's, and cannot answer for a sheet.
         raise InputError(f"{question.problem} Save it as CSV in UTF-8, or as xlsx.") from question
     key, titles = choose_key(sheet, labels), list(sheet.columns)
     if key is None:
         runs_across = len(titles) > 2 and 2 * len(match(labels, titles).rows) > len(titles)
-        return _turned(sheet) if runs_across else sheet
+        return replace(_turned(sheet), of_samples=of_samples) if runs_across else sheet
     if sheet.header_is_guess and not known.names_labels(key):
-        with_header = match(labels, [key, *sheet.keys(key)])
+        with_header = match(labels, [key, *sheet.keys(key)], by_starts=of_samples)
         if [0] in with_header.rows.values():
-            return _load(file, replace(options, header_rows=0))
+            return replace(_load(file, replace(options, header_rows=0)), of_samples=of_samples)
     return sheet

@@ -13,7 +13,7 @@ from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import assemble, frame_of, guess_nature
 from cureda.io.blocks.parquet_values import open_file, parquet_in_blocks
-from cureda.io.formats.arrow import grid_of_arrow
+from cureda.io.formats.arrow import grid_of_arrow, with_range_index
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.columns import Columns, holds_numbers
 from cureda.io.grid.layout import table_of_grid
@@ -34,7 +34,7 @@ def parquet_bytes(path: Path) -> int:
         return 8 * int(file.metadata.num_rows * file.metadata.num_columns)
 
 
-def _head(file: Any) -> Grid:
+def _head(file: Any) -> pa.Table:
     """The first rows, taken a few columns at a time because Arrow needs megabytes for each."""
     schema = file.schema_arrow
     height = min(file.metadata.num_rows, max(_FEWEST_HEAD_ROWS, _HEAD_CELLS // len(schema)))
@@ -46,7 +46,7 @@ def _head(file: Any) -> Grid:
             if sum(map(len, batches)) >= height:
                 break
         columns += pa.Table.from_batches(batches).slice(0, height).columns
-    return grid_of_arrow(pa.table(columns, schema.names, metadata=schema.metadata))
+    return with_range_index(pa.table(columns, schema.names, metadata=schema.metadata), file.metadata.num_rows)
 
 
 def _stored_fields(schema: Any) -> list[Any]:
@@ -89,16 +89,24 @@ def open_parquet(path: Path, job: Job) -> Table:
             raise InputError(
                 f"{job.name} has several columns named {listed(repeated, 3)}. Rename them. {_FIX}"
             )
-        head, fields = _head(file), _stored_fields(schema)
+        start = _head(file)
+        head, fields = grid_of_arrow(start), _stored_fields(start.schema)
         _require_grid_of_numbers(head, job)
         job.settle("layout", "wide")
-        roles = assign_roles(Columns(head, job))
+        roles = assign_roles(columns := Columns(head, job))
+        first_values = columns.values[roles.values].T
         measured = [fields[column] for column in roles.values]
         if texts := [f.name for f in measured if not (holds_numbers(f) or pa.types.is_boolean(f.type))]:
             raise InputError(f"{job.name} stores {listed(texts, 3)} as text. Store them as numbers. {_FIX}")
 
         def cells(column: int) -> list[str]:
-            return grid_of_arrow(file.read([fields[column].name]).replace_schema_metadata()).texts(0)
+            name = fields[column].name
+            if name in schema.names:
+                stored = file.read([name])
+            else:
+                rows = pa.table({"": pa.nulls(file.metadata.num_rows)}, metadata=schema.metadata)
+                stored = with_range_index(rows).select([name])
+            return grid_of_arrow(stored.replace_schema_metadata()).texts(0)
 
         row_labels = None if roles.label is None else cells(roles.label)
         row_meta = frame_of((head.titles[column], cells(column)) for column in roles.annotations)
@@ -107,6 +115,9 @@ def open_parquet(path: Path, job: Job) -> Table:
         values = values.map_entries(partial(_without, marks))
     col_labels = [head.titles[column] for column in roles.values]
     nature = guess_nature(
-        "" if roles.label is None else head.names[roles.label], row_labels or (), col_labels
+        "" if roles.label is None else head.names[roles.label],
+        row_labels or (),
+        col_labels,
+        values=first_values,
     )
     return assemble(job, values, nature, row_labels, col_labels, row_meta, axis_is_guess=True)

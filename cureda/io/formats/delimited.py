@@ -54,9 +54,7 @@ def delimited_grid(job: Job, *, assume_header: bool = False) -> Grid:
         job.note(f"{job.name} was read as {kind}.")
     header = find_header(trimmed_rows(text, dialect), job, assume_header=assume_header)
     grid = split_body(data, header.body_line, dialect, header.names, job.name)
-    grid.header_notes = header.notes
-    grid.label_column = 0 if header.names_rows else None
-    return drop_remarks(grid, job)
+    return drop_remarks(header.mark(grid), job)
 
 
 def read(job: Job) -> Table:

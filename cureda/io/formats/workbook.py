@@ -9,9 +9,10 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
-from cureda._support.memory import require_memory
 from cureda._support.wording import listed
 from cureda.errors import InputError
+from cureda.io.formats.sheet_cells import fill_merged, restore_numbers
+from cureda.io.formats.sheet_extents import check_extents
 from cureda.io.grid.cells import Grid, Row, grid_of_rows, trim
 from cureda.io.grid.header import find_header
 from cureda.io.grid.layout import table_of_grid
@@ -24,41 +25,12 @@ from cureda.table import Table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _HEAD_ROWS = 100
-_BYTES_PER_CELL = 100
-_MOST_EMPTY_CELLS = 10**8
+_XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00"
 
 
 def recognises(file: InputFile) -> bool:
     parts = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
     return file.head.startswith(_OLD_EXCEL) or not parts.isdisjoint(zip_names(file))
-
-
-def _check_extents(name: str, data: bytes) -> None:
-    """The reader allocates the rectangle around a sheet's cells, so one far cell can fill the memory."""
-    with reporting_damage(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        for member in archive.namelist():
-            if not (member.startswith("xl/") and "sheet" in member and member.endswith(".xml")):
-                continue
-            rows, width, cells = 0, 0, 0
-            with archive.open(member) as stream:
-                while chunk := stream.read(2**22):
-                    # Cells that only carry a style end in "/>", and take no room.
-                    found = re.findall(
-                        rb"""c [^>]*?\br=["']([A-Z]{1,7})([0-9]{1,10})["'][^>]*(?<!/)>""", chunk
-                    )
-                    cells += len(found)
-                    rows = max([rows, *map(int, {row for _, row in found})])
-                    width = max([width, *map(_column_number, {letters for letters, _ in found})])
-            fix = "Delete the stray cells far from the table, or save the sheet as CSV."
-            if rows * width - cells > _MOST_EMPTY_CELLS:
-                raise InputError(
-                    f"A sheet of {name} spans {rows:,} × {width:,} cells, nearly all empty. {fix}"
-                )
-            require_memory(_BYTES_PER_CELL * rows * width, f"A {rows:,} × {width:,} sheet of {name}", fix)
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
 @contextmanager
@@ -102,6 +74,8 @@ def sheet_names(file: InputFile) -> list[str]:
     from python_calamine import CalamineWorkbook
 
     data = file.read()
+    if is_zip(file):
+        check_extents(file.name, data)
     with _reporting_faults(file.name):
         return CalamineWorkbook.from_filelike(io.BytesIO(data)).sheet_names
 
@@ -109,13 +83,15 @@ def sheet_names(file: InputFile) -> list[str]:
 def _choose_sheet(job: Job, data: bytes, *, wants_numbers: bool) -> list[list[Any]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    extents = check_extents(job.name, data) if is_zip(job.file) else {}
     with _reporting_faults(job.name):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         about = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in about]
         shown = [sheet.name for sheet in about if sheet.visible == SheetVisibleEnum.Visible] or names
         wanted = shown if job.options.sheet is None else [job.choose("sheet", names)]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted}
+        loaded = {name: book.get_sheet_by_name(name) for name in wanted}
+        sheets = {name: sheet.to_python(skip_empty_area=False) for name, sheet in loaded.items()}
     filled = [name for name, rows in sheets.items() if rows]
     if not filled:
         where = job.name if job.options.sheet is None else f"Sheet {wanted[0]!r} of {job.name}"
@@ -125,13 +101,26 @@ def _choose_sheet(job: Job, data: bytes, *, wants_numbers: bool) -> list[list[An
     name = job.choose("sheet", names, next(n for n in filled if richness[n] >= max(richness.values()) / 2))
     if len(names) > 1 and job.options.sheet is None:
         job.note(f"Read the sheet {name!r}. The workbook also has {listed([n for n in names if n != name])}.")
+    fill_merged(
+        sheets[name], extents[name].merged if name in extents else loaded[name].merged_cell_ranges or (), job
+    )
     return sheets[name]
+
+
+def _counts_days_from_1904(file: InputFile, data: bytes) -> bool:
+    """As old Excel for the Mac did."""
+    if "xl/workbook.xml" not in zip_names(file):
+        return data.startswith(_OLD_EXCEL) and _XLS_FROM_1904 in data[: 2**14]
+    with (
+        reporting_damage(file.name),
+        zipfile.ZipFile(io.BytesIO(data)) as archive,
+        archive.open("xl/workbook.xml") as stream,
+    ):
+        return re.search(rb"date1904=.(1|true)", stream.read(2**16)) is not None
 
 
 def workbook_grid(job: Job, *, assume_header: bool = False) -> Grid:
     data = job.file.read()
-    if is_zip(job.file):
-        _check_extents(job.name, data)
     sheet = _choose_sheet(job, data, wants_numbers=not assume_header)
     margin = next((c for c in range(len(sheet[0])) if any(row[c] != "" for row in sheet)), 0)
 
@@ -145,10 +134,9 @@ def workbook_grid(job: Job, *, assume_header: bool = False) -> Grid:
         if any(cells)
     )
     header = find_header(list(islice(filled, _HEAD_ROWS)), job, "row", assume_header=assume_header)
-    grid = grid_of_rows(rows(header.body_line), header.names, "row")
-    grid.header_notes = header.notes
-    grid.label_column = 0 if header.names_rows else None
-    return drop_remarks(grid, job)
+    from_1904 = _counts_days_from_1904(job.file, data)
+    restore_numbers(sheet[header.body_line - 1 :], header.names, margin, job, from_1904=from_1904)
+    return drop_remarks(header.mark(grid_of_rows(rows(header.body_line), header.names, "row")), job)
 
 
 def read(job: Job) -> Table:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import translate
 from functools import cached_property
 from itertools import chain
 from operator import methodcaller
@@ -63,6 +64,12 @@ class Grid:
     """The column of labels, if the format marks it."""
     annotation_columns: Sequence[int] | None = None
     """The annotations, if the format marks them."""
+    set_aside: Sequence[int] = ()
+    """Columns that the format marks as no values, where there may be more such."""
+    text_column: int | None = None
+    """The documents' text, if the format marks it."""
+    rows_are_samples: bool = False
+    """Whether the format says so."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
@@ -77,30 +84,40 @@ class Grid:
         return [name or f"column {number}" for number, name in enumerate(self.names, 1)]
 
     def find(self, wanted: Iterable[str], option: str) -> list[int]:
-        """The positions of the columns that an option names. "column 3" is always the third."""
-        positions: dict[str, list[int]] = {}
-        for position, title in enumerate(self.titles):
-            positions.setdefault(title, []).append(position)
-        for position in range(len(self.names)):
-            positions.setdefault(f"column {position + 1}", [position])
+        """The positions of the columns that an option names. "column 3" is always the third.
+
+        A text that is no column's name is a pattern, in which * stands for anything and ? for one character.
+        """
         found = []
         for title in wanted:
-            if title not in positions:
-                raise ChoiceNeeded(f"The table has no column {title!r}.", option, self.titles)
-            found += positions[title]
+            numbered = re.fullmatch(r"column ([1-9][0-9]{0,8})", title)
+            if title in self._positions:
+                found += self._positions[title]
+            elif numbered and int(numbered[1]) <= len(self.names):
+                found.append(int(numbered[1]) - 1)
+            else:
+                # Brackets are common in names, as in "Coverage [%]", so they stand for themselves.
+                pattern = re.compile(translate(title.replace("[", "[[]")))
+                if not (matching := [c for c, name in enumerate(self.titles) if pattern.match(name)]):
+                    raise ChoiceNeeded(f"The table has no column {title!r}.", option, self.titles)
+                found += matching
         return found
 
     @cached_property
-    def _title_counts(self) -> Counter[str]:
-        return Counter(self.titles)
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for position, title in enumerate(self.titles):
+            positions.setdefault(title, []).append(position)
+        return positions
 
     def title_of(self, column: int) -> str:
         """A name for one column that `find` leads back to, even if others share its header."""
         title = self.titles[column]
-        return title if self._title_counts[title] == 1 else f"column {column + 1}"
+        return title if len(self._positions[title]) == 1 else f"column {column + 1}"
 
-    def texts(self, column: int) -> list[str]:
-        return list(trimmed(self.columns[column]).to_pylist())
+    def texts(self, column: int, step: int = 1) -> list[str]:
+        cells = self.columns[column]
+        return list(trimmed(cells if step == 1 else cells[::step]).to_pylist())
 
     def cell(self, row: int, column: int) -> str:
         return str(trimmed(self.columns[column].slice(row, 1))[0].as_py())

@@ -23,6 +23,8 @@ from cureda.io.job import Job
 from cureda.matrix import Floats
 
 _CELLS_WORTH_REPORTING = 10**7
+_UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff]")
+"""Thai, Japanese and Chinese, whose words have about two characters."""
 _TRUTH = pa.array(["false", "true"])
 _GARBLED = re.compile(r"[-+<>~≤≥$€£(]? ?[0-9][-0-9.,' ]*(?:[eE][-+]?[0-9]*)? ?[^0-9]{0,3}")
 
@@ -104,12 +106,12 @@ class Columns:
     def mean_words(self, column: int) -> float:
         if column not in self.unreadable:
             return 0
-        cells = [cell for cell in trimmed(self.grid.columns[column].slice(0, 50)).to_pylist() if cell]
-        return sum(len(cell[:2000].split()) for cell in cells) / max(len(cells), 1)
+        cells = [cell[:2000] for cell in self.odd_cells(column, 50)]
+        return sum(max(len(cell.split()), len(_UNSPACED.findall(cell)) / 2) for cell in cells) / len(cells)
 
-    def odd_cells(self, column: int) -> list[str]:
+    def odd_cells(self, column: int, most: int = 200) -> list[str]:
         """The first of the cells that are neither numbers nor missing."""
-        rows = np.flatnonzero(self.unreadable[column])[:200]
+        rows = np.flatnonzero(self.unreadable[column])[:most]
         return list(trimmed(self.grid.columns[column].take(rows)).to_pylist())
 
     def is_garbled(self, column: int) -> bool:
@@ -162,6 +164,6 @@ class Columns:
             + fix
         )
 
-    def annotations(self, columns: list[int]) -> pd.DataFrame:
-        grid = self.grid
-        return frame_of(((grid.titles[column], grid.texts(column)) for column in columns), self.decimal)
+    def annotations(self, columns: list[int], renamed: dict[int, str] | None = None) -> pd.DataFrame:
+        grid, renamed = self.grid, renamed or {}
+        return frame_of(((renamed.get(c, grid.titles[c]), grid.texts(c)) for c in columns), self.decimal)

@@ -42,6 +42,10 @@ def _fit(text: str, dialect: Dialect) -> float:
         if len(above) in fitting and len(below) == width and not (position and any(map(is_number, above)))
     ]
     regular = (count + (headers[:1] == [width - 1])) / len(rows)
+    if dialect.separator == "\t" and len(rows[0]) > 2 and not any(map(is_number, rows[0][:_JUDGED_ROWS])):
+        # Some writers leave off a row's empty fields, and hardly anything but a table has tabs.
+        regular = max(regular, sum(1 < len(cells) <= len(rows[0]) for cells in rows) / len(rows))
+        headers = headers or [len(rows[0])]
     if regular <= 0.5 and numeric < 0.1:
         return 0
     return regular + numeric + 0.25 * bool(headers) + _BIAS[dialect.separator]
@@ -70,11 +74,20 @@ def guess_dialect(text: str, options: ReadOptions) -> Dialect | None:
         if len(separator) != 1 or separator in ("\n", "\r", "\0", quote):
             problem = f"The separator must be one character other than the quote, not {given!r}."
             raise ChoiceNeeded(problem, "separator", [",", ";", "tab", "|", "whitespace"])
-        return Dialect(separator, quote)
+        return _best_quoted(text, Dialect(separator, quote), options)
     dialects = [Dialect(mark, quote) for mark in _BIAS if mark in text]
     fits = {dialect: _fit(text, dialect) for dialect in dialects}
     best = max(fits, key=fits.__getitem__, default=None)
-    return best if best is not None and fits[best] > 0 else None
+    return _best_quoted(text, best, options) if best is not None and fits[best] > 0 else None
+
+
+def _best_quoted(text: str, dialect: Dialect, options: ReadOptions) -> Dialect:
+    """Single quotes, if they are used only where a cell holds the separator, and even out the rows."""
+    single = Dialect(dialect.separator, "'")
+    if options.quote is not None or dialect.separator == WHITESPACE or "'" not in text:
+        return dialect
+    before, after = ({len(cells) for _, cells in own.rows(text)} for own in (dialect, single))
+    return single if len(after) == 1 < len(before) and after <= before else dialect
 
 
 def head_text(data: bytes) -> tuple[str, bool]:

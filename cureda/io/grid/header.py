@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.io.declaring import NONE
 from cureda.io.grid import names as known
-from cureda.io.grid.cells import Row
+from cureda.io.grid.cells import Grid, Row
+from cureda.io.grid.legends import Legend, count_legend_rows, read_legend
+from cureda.io.grid.measures import measure_in
 from cureda.io.grid.numbers import is_missing, is_number
 from cureda.io.job import Job
 
@@ -29,6 +31,16 @@ class Header:
     notes: list[list[str]] = field(default_factory=list)
     names_rows: bool = False
     """Whether the header is one field short, which is how R marks a first column of row names."""
+    legend: Legend | None = None
+
+    def mark(self, grid: Grid) -> Grid:
+        """Tell the grid below it what the header says of its columns."""
+        grid.header_notes = self.notes
+        grid.label_column = 0 if self.names_rows else None
+        if self.legend is not None:
+            grid.set_aside, grid.text_column = self.legend.set_aside, self.legend.text_column
+            grid.rows_are_samples = True
+        return grid
 
 
 def _extent(cells: list[str]) -> int:
@@ -55,12 +67,21 @@ class _Body:
         fitting = [cells for cells in usable if len(cells) == self.width]
         self.rows = fitting[len(fitting) // 3 or len(fitting) > 1 :][-25:]
         self.extent = max(map(_extent, fitting[1:] or fitting))
+        self.widths = [len(cells) for cells in usable[1:]]
+        self._is_ragged = sum(len(cells) != self.width for cells in later[1:]) > len(later) / 4
         step = self.extent // _JUDGED_COLUMNS + 1
         judged = sorted({*range(min(self.extent, 12)), *range(0, self.extent, step)})
         self.numeric = [column for column in judged if self._holds_numbers(column)]
-        self.filled = self.numeric or [
-            c for c in judged if 2 * sum(bool(r[c]) for r in self.rows) > len(self.rows)
-        ]
+        # Row numbers often have no name, so they say nothing of where a header is.
+        self.filled = (
+            [column for column in self.numeric if column or self.numeric[:3] == [0, 1, 2]]
+            or [
+                c
+                for c in judged[len(self.numeric) :]
+                if 2 * sum(bool(r[c]) for r in self.rows) > len(self.rows)
+            ]
+            or self.numeric
+        )
 
     def is_word(self, cell: str) -> bool:
         return not (is_number(cell) or is_missing(cell) or cell.lower() in self._missing_marks)
@@ -82,7 +103,7 @@ class _Body:
         spanned = self._under(cells, self.filled)
         if _extent(cells) <= 1 and self.extent > 1:
             return len(cells) == 1 == self.width - 1 and " " not in cells[0] and bool(self.numeric)
-        overlong = _extent(cells) > self.width and " " in "".join(cells[:2])
+        overlong = _extent(cells) > self.width and " " in "".join(cells[:2]) and not self._is_ragged
         enough = 2 * sum(map(bool, spanned)) > len(spanned)
         return enough and len(cells) >= self.extent - 1 and not overlong
 
@@ -148,8 +169,12 @@ class _Body:
 
     def _heads_words(self, cells: list[str]) -> bool:
         """With no numbers to go by, a first row is data only if it is like the rows below."""
-        if any(len(cell.split()) > 6 for cell in cells):
-            return False
+        if any(len(cell.split()) > 6 for cell in cells):  # A text, or a survey's question.
+            dated = (c for c in range(self.width) if all(row[c][:1].isdigit() for row in self.rows))
+            asks = sum(cell.endswith("?") for row in self.rows for cell in row) < len(self.rows) / 20
+            return any(cells[c : c + 1] and cells[c][:1].isalpha() for c in dated) or (
+                asks and all(cell.endswith("?") for cell in cells if len(cell.split()) > 6)
+            )
         if any(known.names_labels(cell) or known.PROSE.match(known.squash(cell)) for cell in cells):
             return True
         return not any(
@@ -170,6 +195,16 @@ def _uncommented(cells: list[str], marks: tuple[str, ...], width: int) -> list[s
 
 
 def _find_start(rows: list[Row], body: _Body, marks: tuple[str, ...]) -> int:
+    leading = [cells for _, cells in takewhile(lambda row: row.cells[0].startswith(marks), rows)]
+    if leading and len(leading) < len(rows):
+        below = rows[len(leading)].cells
+        is_named = any(map(known.names_labels, below[:_JUDGED_COLUMNS]))
+        if is_named and body.is_full(below) and body.is_wordy(below):  # As in cBioPortal's sheets.
+            return len(leading)
+        for position, cells in enumerate(leading if not is_named and not body.is_wordy(below) else ()):
+            if len(cells) == body.width > 1 and known.names_identifiers(cells[0]):  # As QIIME's #SampleID.
+                return position
+
     def is_comment(cells: list[str]) -> bool:
         return cells[0].startswith(marks) and not body.is_data(cells)
 
@@ -202,6 +237,8 @@ def _find_start(rows: list[Row], body: _Body, marks: tuple[str, ...]) -> int:
 
 def _count_header_rows(rows: list[Row], body: _Body, *, of_values: bool) -> int:
     """One, unless rows of words such as each sample's class follow the names."""
+    if legend_rows := count_legend_rows([cells for _, cells in rows[:5]]):
+        return 1 + legend_rows
     count = 1
     last = min(_MOST_HEADER_ROWS, len(rows) - 1) if of_values and len(body.numeric) > 1 else 0
     for position in range(1, last):
@@ -241,14 +278,31 @@ def _names_a_trait(label: str, body: _Body) -> bool:
     return bool(is_trait) and not any(_TERM.fullmatch(row[0]) for row in body.rows[-3:])
 
 
+def _fits_unshifted(names: list[str], body: _Body) -> bool:
+    """Whether a header that seems one field short is whole: a column such as Abstract is over the prose."""
+
+    def words(column: int) -> int:
+        return sum(len(row[column][:500].split()) for row in body.rows)
+
+    prose = [
+        c for c, name in enumerate(names[: min(body.width - 1, 200)]) if known.PROSE.match(known.squash(name))
+    ]
+    return any(words(column) > 2 * max(words(column + 1), len(body.rows)) for column in prose)
+
+
 def _align(cells: list[str], body: _Body, job: Job) -> tuple[list[str], bool]:
     """Put a header row over its columns, and say whether it was one field short."""
     extent = _extent(cells)
+    # If some rows are as wide as the header, the others have a field too many, and are refused later.
+    if len(cells) < body.extent and (body.widths.count(len(cells)) > 1 or body.widths[:1] == [len(cells)]):
+        return cells, False
     short = extent == body.extent - 1 and bool(cells[0])
     if short and known.names_labels(cells[0]) and 1 in body.numeric and 0 not in body.numeric:
         short = len(cells) < body.width and known.subject_of(cells[0]) is None
     elif short and len(cells) == body.width:  # Only Excel's padding of an R table, if labels lead.
         short = 0 not in body.numeric and 1 in body.numeric
+    if short and _fits_unshifted(cells, body):
+        return cells, False
     if short:
         job.note("The header is one field short, as R writes it, so the first column holds the labels.")
         cells = ["", *cells]
@@ -294,7 +348,7 @@ def find_header(rows: list[Row], job: Job, unit: str = "line", *, assume_header:
     if (
         groups
         and groups.line == rows[0].line - 1
-        and not groups.cells[0]
+        and (not groups.cells[0] or _holds_quantities(rows[0].cells))
         and sum(map(bool, groups.cells)) > 1
     ):
         above, rows, count = above[:-1], [groups, *rows], count + 1  # Merged cells that group the samples.
@@ -315,13 +369,32 @@ def find_header(rows: list[Row], job: Job, unit: str = "line", *, assume_header:
     return _header_of(rows[:count], rows[count].line, body, job, unit)
 
 
-def _header_of(rows: list[Row], body_line: int, body: _Body, job: Job, unit: str) -> Header:
-    def aptness(cells: list[str]) -> tuple[int, int]:
-        return len(set(filter(None, body.values(cells)))), sum(map(bool, cells[1:]))
+def _holds_quantities(cells: list[str]) -> bool:
+    """Whether a header row repeats the names of what was measured, as TCGA's second does."""
+    counts = Counter(cells[1:200])
+    return any(count > 1 and measure_in(cell) for cell, count in counts.items())
 
-    main = max(range(len(rows)), key=lambda position: aptness(rows[position].cells))
+
+def _header_of(rows: list[Row], body_line: int, body: _Body, job: Job, unit: str) -> Header:
+    def aptness(cells: list[str]) -> tuple[bool, int, int]:
+        return (
+            not _holds_quantities(cells),
+            len(set(filter(None, body.values(cells)))),
+            sum(map(bool, cells[1:])),
+        )
+
+    if len(rows) > 1 and count_legend_rows([cells for _, cells in rows]) == len(rows) - 1:
+        job.note(f"The header has {len(rows)} rows: the names, and below them a description of each column.")
+        names, short = _align(rows[0].cells, body, job)
+        return Header(names, body_line, [], short, read_legend([cells for _, cells in rows]))
+    main = max(range(len(rows)), key=lambda position: aptness(rows[position].cells)) if len(rows) > 1 else 0
     names, short = _align(rows[main].cells, body, job)
-    if body.numeric and not body.is_wordy(rows[main].cells) and job.options.header_rows is None:
+    if (
+        body.numeric
+        and not body.is_wordy(rows[main].cells)
+        and job.options.header_rows is None
+        and any(map(is_number, body.values(rows[main].cells)))
+    ):
         job.note(f"The numbers on {unit} {rows[main].line} were read as column names, not as values.")
     notes = []
     for position, (_, cells) in enumerate(rows):
@@ -330,6 +403,9 @@ def _header_of(rows: list[Row], body_line: int, body: _Body, job: Job, unit: str
             names[0] = cells[0]
         elif position != main:
             notes.append(_fill_merged(cells, body.numeric[0]) if position < main and body.numeric else cells)
+            if position > main and _holds_quantities(cells):
+                names = [own or below for own, below in zip(_fill_merged(names, 1), cells, strict=True)]
+                names[0] = cells[0] if known.subject_of(cells[0]) else names[0]
     if notes:
         job.note(
             f"The header has {len(rows)} rows. The names are those on {unit} {rows[main].line}, "

@@ -1,28 +1,21 @@
-"""Long form: one row for each entry, such as document, term, count."""
+"""Long form has one row for each entry, such as document, term, count. Find those three columns."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
-import pandas as pd
 import pyarrow.compute as pc
-import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from cureda._support.wording import counted
 from cureda.errors import InputError
-from cureda.io.assembly import assemble, guess_nature
 from cureda.io.grid import names as known
-from cureda.io.grid.cells import as_mask, trimmed
+from cureda.io.grid.cells import trimmed
 from cureda.io.grid.columns import Columns
-from cureda.io.grid.numbers import note_oddities
-from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.options import ChoiceNeeded
-from cureda.io.sources.files import check_shape
-from cureda.matrix import Axis
-from cureda.table import Table
 
 _MOST_COLUMNS = 30
+REPLICATE = re.compile("(bio|tech|biological|technical)?(rep|replicate|repeat|run)(id|no|number)?$")
 
 
 @dataclass(frozen=True)
@@ -32,7 +25,7 @@ class LongColumns:
     value: int
 
 
-def _codes(columns: Columns, column: int) -> tuple[NDArray[np.int64], list[str]]:
+def codes_of(columns: Columns, column: int) -> tuple[NDArray[np.int64], list[str]]:
     """Each row's position among the column's labels, which stand in order of first appearance."""
     cells = trimmed(columns.grid.columns[column])
     labels = pc.unique(cells)
@@ -45,8 +38,17 @@ def _are_crossed(columns: Columns, first: int, second: int, *, named: bool) -> b
     sizes = columns.distinct(first), columns.distinct(second)
     if min(sizes) < 2 or max(sizes) > (count - 1 if named else 0.9 * count):
         return False
-    pairs = len(np.unique(_codes(columns, first)[0] * sizes[1] + _codes(columns, second)[0]))
-    return named or (pairs > max(sizes) and pairs >= 0.9 * count)
+    if named:
+        return True
+    # With replicates each pair comes several times, and then nearly every possible pair is there.
+    pairs = _count_pairs(columns, first, second)
+    is_replicated = pairs >= max(0.9 * sizes[0] * sizes[1], 6) and known.AMOUNT.match(columns.squashed[2])
+    return pairs > max(sizes) and (pairs >= 0.9 * count or bool(is_replicated))
+
+
+def _count_pairs(columns: Columns, first: int, second: int) -> int:
+    (rows, _), (cols, labels) = codes_of(columns, first), codes_of(columns, second)
+    return len(np.unique(rows * len(labels) + cols))
 
 
 def _keys_by_name(columns: Columns) -> tuple[int, int] | None:
@@ -66,6 +68,19 @@ def _keys_by_name(columns: Columns) -> tuple[int, int] | None:
         fitting = subjects[feature].is_feature and not subjects[sample].is_feature
         if fitting and _are_crossed(columns, sample, feature, named=True):
             return sample, feature
+    # The samples may go by any name, such as cell_type, so long as the same genes recur under each.
+    count = len(columns.grid)
+    features = [c for c in subjects if subjects[c].is_feature and 2 * columns.distinct(c) <= count + 1]
+    amounts = [
+        c for c in range(len(columns)) if known.AMOUNT.match(columns.squashed[c]) and columns.numbers[c]
+    ]
+    if features and amounts:
+        others = [c for c in range(len(columns)) if c not in subjects and c not in amounts]
+        others = [c for c in others if columns.words(c) and 2 <= columns.distinct(c) <= count / 2]
+        pairs = {c: _count_pairs(columns, c, features[0]) for c in others}
+        best = max(pairs, key=lambda c: (not REPLICATE.match(columns.squashed[c]), pairs[c]), default=None)
+        if best is not None and pairs[best] >= 1.5 * columns.distinct(features[0]):
+            return best, features[0]
     return None
 
 
@@ -132,81 +147,3 @@ def find_long_columns(columns: Columns, *, insist: bool) -> LongColumns | None:
             "The options long_sample, long_feature and long_value must name three different columns."
         )
     return LongColumns(*chosen)
-
-
-def _constant_within(columns: Columns, others: list[int], codes: NDArray[np.int64]) -> pd.DataFrame:
-    """The further columns that have one value for each label, and so annotate it."""
-    firsts = np.unique(codes, return_index=True)[1]
-    constant = [c for c in others if np.array_equal((own := _codes(columns, c)[0])[firsts][codes], own)]
-    return columns.annotations(constant).iloc[firsts] if constant else pd.DataFrame()
-
-
-def _without_keyless_rows(columns: Columns, found: LongColumns) -> Columns:
-    """A row with an empty key, such as a grand total, is no entry."""
-    grid = columns.grid
-    refuse_short_rows(grid, max(found.sample, found.feature, found.value), columns.job)
-    empty = [as_mask(pc.equal(trimmed(grid.columns[key]), "")) for key in (found.sample, found.feature)]
-    rows = np.flatnonzero(empty[0] | empty[1])
-    if len(rows) in (0, len(grid)):
-        return columns
-    columns.job.note(
-        f"Left out {counted(len(rows), 'row')} with an empty key, the first on {grid.place(rows[0])}."
-    )
-    return Columns(grid.without_rows(rows), columns.job)
-
-
-def long_table(columns: Columns, found: LongColumns) -> Table:
-    columns = _without_keyless_rows(columns, found)
-    grid, job = columns.grid, columns.job
-    for role in ("sample", "feature", "value"):
-        job.settle(f"long_{role}", grid.title_of(getattr(found, role)), grid.titles)
-    down, across = sorted((found.sample, found.feature))
-    columns.require_numbers([found.value], down)
-    note_oddities(columns.oddities.get(found.value, {}), job)
-    (rows, row_labels), (cols, col_labels) = _codes(columns, down), _codes(columns, across)
-    amounts, shape = columns.values[found.value], (len(row_labels), len(col_labels))
-    job.note(
-        f"Read in long form: a row for each {grid.titles[down]!r}, a column for each "
-        f"{grid.titles[across]!r}, and values from {grid.titles[found.value]!r}."
-    )
-
-    firsts = np.unique(rows * shape[1] + cols, return_index=True)[1]
-    are_counts = columns.is_whole(found.value) and not np.any(amounts < 0)
-    if len(firsts) < len(grid):
-        row = int(np.setdiff1d(np.arange(len(grid)), firsts)[0])
-        pair = f"{grid.cell(row, down)!r} and {grid.cell(row, across)!r}"
-        if not are_counts:
-            raise InputError(
-                f"{job.name}, {grid.place(row)}, gives a second value for {pair}. Keep one, or choose other "
-                "columns with the options long_sample and long_feature."
-            )
-        job.note(
-            f"Added up the counts of {counted(len(grid) - len(firsts), 'repeated pair')}, such as {pair}."
-        )
-
-    axis: Axis = "rows" if down == found.feature else "cols"
-    feature, sample = (known.subject_of(grid.names[column]) for column in (found.feature, found.sample))
-    named = found.feature if feature else found.sample
-    own, other = (row_labels, col_labels) if named == down else (col_labels, row_labels)
-    nature = guess_nature(grid.names[named], own, other)
-    nature = replace(nature, feature_axis=axis, sample_noun=sample.noun if sample else nature.sample_noun)
-
-    gaps = shape[0] * shape[1] - len(firsts)
-    # Tables of counts leave their zeros out. One that writes zeros leaves out what it does not know.
-    omits_zeros = nature.kind == "text" or gaps > len(firsts) or (are_counts and not np.any(amounts == 0))
-    absent = job.options.long_absent or ("zero" if omits_zeros else "missing")
-    job.settle("long_absent", absent)
-    if gaps:
-        job.note(f"Read {counted(gaps, 'pair')} with no row as {absent}.")
-    values = sp.csr_array((amounts, (rows, cols)), shape=shape)
-    if absent == "missing" or not gaps:
-        check_shape(job.name, shape)
-        sums, values = values.toarray(), np.full(shape, np.nan)
-        values[rows, cols] = sums[rows, cols]
-    others = [
-        c for c in range(len(columns)) if c not in (down, across, found.value) and not columns.is_empty(c)
-    ]
-    metas = _constant_within(columns, others, rows), _constant_within(columns, others, cols)
-    return assemble(
-        job, values, nature, row_labels, col_labels, *metas, axis_is_guess=not (feature or sample)
-    )

@@ -30,11 +30,13 @@ class Subject:
 _NAME_TAIL = "s?(ids?|names?|symbols?|no|nr|number|idx|index|key|code)?"
 _SUBJECTS = {
     _is(f"(gene|symbol|hgnc|hugo|mgi|ensembl|ensemblgene|ensg|entrez|entrezgene|ncbigene|externalgene|orf"
-        f"|locus|locustag|genestable){_NAME_TAIL}"): Subject(True, "genomics", "gene"),
-    _is(f"(probe|probeset|affy|ilmn|reporter|cpg){_NAME_TAIL}|idref"): Subject(True, "genomics", "probe"),
+        f"|locus|locustag|genestable|tracking){_NAME_TAIL}"): Subject(True, "genomics", "gene"),
+    _is(f"(probe|probeset|affy|ilmn|reporter|cpg){_NAME_TAIL}"
+        "|(id|compositeelement|reporter)ref"): Subject(True, "genomics", "probe"),
     _is(f"clone{_NAME_TAIL}"): Subject(True, "genomics", "clone"),
     _is(f"((ensembl)?transcript|isoform){_NAME_TAIL}|txid"): Subject(True, "genomics", "transcript"),
-    _is(f"(protein|uniprot|proteingroup){_NAME_TAIL}"): Subject(True, "genomics", "protein"),
+    _is("(pg|majority)?(protein|uniprot|proteingroup|proteinaccession)"
+        + _NAME_TAIL): Subject(True, "genomics", "protein"),
     _is(f"(snp|variant){_NAME_TAIL}|rsid"): Subject(True, "genomics", "variant"),
     _is(f"(otu|asv|peak|mirna){_NAME_TAIL}"): Subject(True, "genomics", "feature"),
     _is(f"(term|word|token|lemma|ngram|bigram|keyword){_NAME_TAIL}"): Subject(True, "text", "term"),
@@ -51,7 +53,7 @@ _SUBJECTS = {
 ROW_NUMBER = _is(r"|x|x1|v1|1|unnamed\d+|index|level0|indexlevel\d|row|rownames?|rownumber|no|nr|number|rank")
 _IDENTIFIER = _is(
     r"ids?|identifier|names?|key|accession|hgnc|entrez.*|ncbi.*|locuslink.*|unigene.*|refseq.*|genbank.*"
-    r"|omim|pmid|pubmed.*|taxid|.*accession(no|number)?|(tax|taxon|case|spot|transcriptcluster)id"
+    r"|hybridizationref|(sample|patient)identifier|omim|pmid|pubmed.*|taxid|.*accession(no|number)?|(tax|taxon|case|spot|transcriptcluster)id"
 )
 _ENDS_IN_ID = re.compile(r".*(?:[\W_](?i:ids?)|[a-z]I[dD]s?)$")
 PLACE = _is(
@@ -78,7 +80,7 @@ TOTAL = _is("(grand|row|col|column)?(total|sum)s?|all|margin|gesamt|summe")
 MEAN = _is("(row|col|column)?(mean|average|avg)s?")
 SPREAD = _is("(row)?(median|sd|std|stdev|stddev|var|variance|min|max)s?")
 GROUP = _is(
-    "(sample|cell|class|tumou?r|cancer|tissue|bulk)?(group|class|label|type|subtype)s?|condition|diagnosis"
+    "(sample|cell|class|tumou?r|cancer|tissue|bulk|doc|document)?(group|class|label|type|subtype)s?|condition|diagnosis"
     "|diseasestate|disease|phenotype|treatment|genotype|tissue|tumou?r|category|topic|target|outcome|status"
     "|species"
 )
@@ -87,6 +89,7 @@ SYMBOL = _is("(pr|hgnc|mgi|hugo|official)?(gene)?symbols?|(external)?genenames?|
 PROSE = _is(
     "(full|raw|clean|cleaned|review|tweet|article|body|doc|document)?(text|body|content|contents)|abstract"
     "|review|tweet|speech|message|sentence|paragraph|post|article|document|lyrics|transcript|comment"
+    "|abstractnote"
 )
 AMOUNT = _is(
     "n|x|counts?|freq|frequency|tf|values?|weight|expression|expr|abundance|tpm|fpkm|rpkm|cpm|tfidf|intensity"
@@ -94,12 +97,12 @@ AMOUNT = _is(
 )
 
 
+_ANY_SUBJECT = re.compile("|".join(pattern.pattern for pattern in _SUBJECTS))
+
+
 def subject_of(name: str) -> Subject | None:
     squashed = squash(name)
     return next((subject for pattern, subject in _SUBJECTS.items() if pattern.match(squashed)), None)
-
-
-_ANY_SUBJECT = re.compile("|".join(pattern.pattern for pattern in _SUBJECTS))
 
 
 def names_labels(name: str) -> bool:
@@ -118,10 +121,14 @@ def names_identifiers(name: str) -> bool:
 
 _LABEL_STYLES = {
     re.compile(r"ENS[A-Z]*G\d{6,}.*|AT[1-5]G\d{5}|FBgn\d+|WBGene\d+"): Subject(True, "genomics", "gene"),
+    # A symbol with its Entrez id, as DepMap and TCGA write it. Four digits could be a year.
+    re.compile(r"[A-Z][-A-Z0-9orf]+(?: \((?!(?:19|20)\d\d\))\d+\)|\|\d+)"): Subject(True, "genomics", "gene"),
     re.compile(r"ENS[A-Z]*T\d{6,}.*|[NX][MR]_\d+.*"): Subject(True, "genomics", "transcript"),
     re.compile(r".+_(at|st)|ILMN_\d+|A_\d\d_P\d+|cg\d{8}"): Subject(True, "genomics", "probe"),
     re.compile(r"(.*[\W_])?[ACGT]{12,}([-._]\w+)?"): Subject(False, "genomics", "cell"),
-    re.compile(r"GSM\d+.*|[SED]RR\d+|TCGA[-.].+|GTEX[-.].+"): Subject(False, "genomics", "sample"),
+    re.compile(r"GSM\d+.*|[SED]RR\d+|TCGA[-.].+|GTEX[-.].+|ACH[-.]\d{6}|SIDM\d{5}"): Subject(
+        False, "genomics", "sample"
+    ),
 }
 
 

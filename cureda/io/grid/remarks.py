@@ -54,6 +54,14 @@ def _is_footnote(grid: Grid, row: int) -> bool:
     rest = grid.row(row)[1:]
     if not ragged:
         return not any(rest)
+    is_long = grid.widths is not None and grid.widths[row] > len(grid.names)
+    if (
+        is_long
+        and grid.separator != WHITESPACE
+        and rest[0]
+        and not grid.columns[1][row].as_py().startswith(" ")
+    ):
+        return False  # In a sentence, a space would follow the comma.
     words = [cell for cell in (first, *rest) if not is_number(cell) and not is_missing(cell)]
     sentence = _SENTENCE.match(" ".join(filter(None, (first, *rest))))
     return bool(sentence) and len(words) > 2 * sum(map(is_number, rest))
@@ -88,7 +96,7 @@ def _refuse_long_rows(grid: Grid, job: Job) -> None:
             f"{job.name}, {grid.place(row)}, has {grid.widths[row]:,} fields, and the table has "
             f"{len(grid.names):,}. Remove the extra field, or put quotes around a label that contains the "
             "separator. If the table starts elsewhere or is split wrongly, "
-            "set the option skip_rows or separator."
+            "set the option skip_rows or separator, or the option quote."
         )
 
 

@@ -15,9 +15,14 @@ from cureda.errors import InputError
 from cureda.io.declaring import NONE
 from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
+from cureda.io.grid.measures import split_name
+from cureda.io.grid.quantities import Choice, choose_quantity, differ_in_kind
+from cureda.io.grid.subjects import subjects_of_axes
 
 _MANY_COLUMNS = 20
 _MOST_CODES = 20
+_MOST_SCORES = 30
+_CLASS_WORDS = ("class", "label", "target", "category", "prediction", "y")
 _ENOUGH_ROWS = 20
 """With fewer rows than this, values that look like identifiers may do so by chance."""
 
@@ -29,6 +34,7 @@ class Roles:
     label: int | None
     annotations: list[int]
     values: list[int]
+    choice: Choice
 
 
 def _stem(columns: Columns, column: int) -> str:
@@ -219,15 +225,19 @@ def _descriptive_numbers(columns: Columns, numeric: list[int]) -> list[int]:
         squashed = columns.squashed[column]
         if vocabulary:
             around = [columns.grid.names[c] for c in (numeric[:3] if column <= numeric[1] else numeric[-3:])]
-            return squashed in ("class", "label", "target") and around != sorted(around)
+            name = columns.grid.names[column]
+            if not (name.isalpha() and name.islower()):  # Such as class_label or Category, among words.
+                return bool(known.GROUP.match(squashed) or squashed in _CLASS_WORDS) and columns.is_whole(
+                    column
+                )
+            return squashed in _CLASS_WORDS and around != sorted(around)
         if _rows_are_features(columns):  # Then "tumour" and "treatment" are samples.
             return False
         if known.GROUP.match(squashed):
             levels = columns.distinct(column)
             neighbour = numeric[len(numeric) // 2]
-            unlike = (
-                squashed in ("class", "label", "target", "group") or columns.distinct(neighbour) > 4 * levels
-            )
+            named = squashed in ("class", "label", "classlabel", "target", "group")
+            unlike = named or columns.distinct(neighbour) > 4 * levels
             return unlike and columns.is_whole(column) and levels <= min(max(count / 2, 2), _MOST_CODES)
         return len(numeric) > _MANY_COLUMNS and bool(known.COVARIATE.match(squashed))
 
@@ -276,6 +286,17 @@ def _summaries(columns: Columns, numeric: list[int]) -> list[int]:
     return named if any(is_summary(columns.grid.names[c], columns.values[c], parts) for c in named) else []
 
 
+def _scores(columns: Columns, numeric: list[int]) -> list[int]:
+    """Columns about a gene or protein as a whole, such as its score or its number of peptides."""
+    names = columns.grid.names
+    ends = sorted({*numeric[:_MOST_SCORES], *numeric[-_MOST_SCORES:]})
+    named = [column for column in ends if (parts := split_name(names[column])) and not parts[1]]
+    rest = [column for column in numeric if column not in named]
+    # A short name such as SD or CoV may well be a sample's.
+    scores = [c for c in named if len(names[c]) > 6 or differ_in_kind(columns, [c], rest)]
+    return scores if len(rest) > 1 else []
+
+
 def _guess_annotations(columns: Columns, numeric: list[int]) -> list[int]:
     aside: list[int] = []
     for find in (_descriptive_numbers, _test_results, _summaries):
@@ -283,19 +304,47 @@ def _guess_annotations(columns: Columns, numeric: list[int]) -> list[int]:
         if len(found) < len(numeric):
             aside += found
             numeric = sorted(set(numeric) - set(found))
+    return aside
+
+
+def _note_guesses(columns: Columns, aside: list[int], values: list[int]) -> None:
     titles, job = columns.grid.titles, columns.job
     if aside:
         job.note(
             "Set aside as annotations, because they look like identifiers, positions, codes or statistics: "
-            f"{listed([titles[column] for column in sorted(aside)])}."
+            f"{listed([titles[column] for column in aside])}."
         )
-    for column in {*numeric[:3], *numeric[-2:]}:
-        if _is_unlike_the_rest(columns, column, numeric):
+    for column in {*values[:3], *values[-2:]}:
+        if _is_unlike_the_rest(columns, column, values):
             job.note(
                 f"Column {titles[column]!r} is analysed, but unlike the others it holds whole numbers that "
                 "are all different. If they are identifiers, add it to the option annotation_columns."
             )
-    return aside
+
+
+def _choose_values(columns: Columns, label: int | None, numeric: list[int]) -> Choice:
+    """Among the columns of numbers that are left, those of one quantity."""
+    grid, options = columns.grid, columns.job.options
+    subject = subject_of_rows(columns, label, numeric)
+    axis = options.feature_axis
+    in_rows = subject is None or subject.is_feature
+    if not numeric or grid.rows_are_samples or (not in_rows and options.quantity is None and axis != "rows"):
+        return Choice(numeric)
+    of_features = subject is not None and subject.is_feature and subject.kind != "text"
+    if of_features and options.annotation_columns is None:
+        scores = _scores(columns, numeric)
+        numeric = [column for column in numeric if column not in scores]
+    return choose_quantity(columns, numeric, of_features=of_features)
+
+
+def subject_of_rows(columns: Columns, label: int | None, values: list[int]) -> known.Subject | None:
+    grid = columns.grid
+    corner = "" if label is None else grid.names[label]
+    rows = [] if label is None else grid.texts(label, step=len(grid) // 500 + 1)
+    down, across = subjects_of_axes(corner, rows, [grid.names[c] for c in values[:: len(values) // 400 + 1]])
+    if down is None and across is not None:
+        return known.Subject(not across.is_feature, across.kind, "feature")
+    return down
 
 
 def _choose_label(columns: Columns, texts: list[int], numeric: list[int]) -> int | None:
@@ -339,6 +388,7 @@ def assign_roles(columns: Columns) -> Roles:
     numeric = [column for column in numeric if column != label]
 
     aside = set(grid.find(options.annotation_columns or (), "annotation_columns"))
+    is_guess = False
     if options.value_columns:
         aside |= set(rest) - set(grid.find(options.value_columns, "value_columns"))
     elif options.annotation_columns is not None:
@@ -346,14 +396,23 @@ def assign_roles(columns: Columns) -> Roles:
     elif grid.annotation_columns is not None:
         aside = set(grid.annotation_columns)
     else:
-        if words := [grid.titles[column] for column in texts if column != label]:
-            job.note(f"Set aside as annotations, because they hold text: {listed(words)}.")
         numbering = [0] if label == 1 and 0 in numeric and _counts_rows(columns, 0) else []
-        numeric = [column for column in numeric if column not in numbering]
-        aside = {*texts, *numbering, *_guess_annotations(columns, numeric)}
-    roles = Roles(label, [c for c in rest if c in aside], [c for c in rest if c not in aside])
+        aside, is_guess = {*texts, *numbering, *grid.set_aside}, True
+        numeric = [column for column in numeric if column not in aside]
+        aside.update(_guess_annotations(columns, numeric))
+    choice = Choice([column for column in rest if column not in aside])
+    if not options.value_columns and grid.annotation_columns is None:
+        choice = _choose_values(columns, label, choice.values)
+    taken = {*choice.values, *choice.left_out}
+    roles = Roles(label, [column for column in rest if column not in taken], choice.values, choice)
+    if is_guess:
+        own = [column for column in roles.annotations if column not in choice.shared]
+        if words := [grid.titles[column] for column in own if column in texts]:
+            job.note(f"Set aside as annotations, because they hold text: {listed(words)}.")
+        _note_guesses(columns, sorted(set(own) & set(numeric)), roles.values)
     for column in roles.values:
-        columns.read_truth(column)
+        if column in columns.unreadable:
+            columns.read_truth(column)
     _settle(columns, roles)
     return roles
 
@@ -363,7 +422,8 @@ def _settle(columns: Columns, roles: Roles) -> None:
     job.settle(
         "label_column", NONE if roles.label is None else grid.title_of(roles.label), [NONE, *grid.titles]
     )
-    job.settle("annotation_columns", [grid.title_of(column) for column in roles.annotations], grid.titles)
+    aside = [grid.title_of(column) for column in roles.annotations if column not in roles.choice.shared]
+    job.settle("annotation_columns", aside, grid.titles)
     job.settle("value_columns", job.options.value_columns, grid.titles)
     if not columns.numbers[roles.values].any() and not any(map(columns.words, roles.values)):
         raise InputError(

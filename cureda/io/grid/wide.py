@@ -8,6 +8,7 @@ from cureda.errors import InputError
 from cureda.io.assembly import Nature, assemble, frame_of, guess_nature
 from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
+from cureda.io.grid.measures import is_intensity, split_name
 from cureda.io.grid.numbers import note_oddities
 from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.grid.roles import Roles, assign_roles, is_summary
@@ -15,6 +16,8 @@ from cureda.io.job import Job
 from cureda.matrix import Floats
 from cureda.table import Table
 
+_BEYOND_LOGARITHMS = 100
+_BEYOND_COUNTS = 10**7
 _COUNTER_ROWS = frozenset(
     [f"{prefix}{name}" for prefix in ("", "__")
      for name in ("no_feature", "too_low_aQual", "not_aligned", "alignment_not_unique")]
@@ -62,13 +65,34 @@ def _gather(columns: Columns, wanted: list[int]) -> Floats:
 
 
 def _column_annotations(columns: Columns, roles: Roles) -> pd.DataFrame:
-    return frame_of(
+    grid, choice = columns.grid, roles.choice
+    rows = [
         (
             (cells[roles.label or 0] if roles.values[0] else "") or f"header {number}",
-            [cells[column] for column in roles.values],
+            [cells[c] for c in roles.values],
         )
-        for number, cells in enumerate(columns.grid.header_notes, 1)
-    )
+        for number, cells in enumerate(grid.header_notes, 1)
+    ]
+    rows = [(name, cells) for name, cells in rows if not choice.quantity or set(cells) != {choice.quantity}]
+    # Labels stay as typed. The short names are there to be shown, and to be matched by a sample sheet.
+    if any(sample not in ("", grid.names[column]) for column, sample in choice.samples.items()):
+        rows.append(("sample", [choice.samples.get(column, grid.names[column]) for column in roles.values]))
+    return frame_of(rows)
+
+
+def _settle_zeros(table: Table, job: Job) -> None:
+    """Whether a 0 is an intensity that a mass spectrometer did not detect."""
+    given, values = job.options.zero_is_undetected, table.values
+    labels = table.col_labels[:: table.shape[1] // 20 + 1]
+    named = all((parts := split_name(label)) and is_intensity(parts[0]) for label in labels)
+    if given is None and not named and table.about.feature_noun != "protein":
+        return
+    zeros = int(np.count_nonzero(values == 0))
+    is_linear = np.any(values > (_BEYOND_LOGARITHMS if named else _BEYOND_COUNTS))
+    undetected = bool(zeros and is_linear and not np.any(values < 0)) if given is None else given
+    job.settle("zero_is_undetected", undetected)
+    if undetected:
+        job.note(f"These are intensities, in which zero means undetected, not absent: {zeros:,} are zero.")
 
 
 def _refuse_second_table(columns: Columns, roles: Roles) -> None:
@@ -112,17 +136,21 @@ def wide_table(columns: Columns, nature: Nature | None = None) -> Table:
     if col_labels and (unnamed := [grid.titles[column] for column in roles.values if not grid.names[column]]):
         job.note(f"The header gives no name to {listed(unnamed, 5)}.")
     corner = "" if roles.label is None else grid.names[roles.label]
+    values = _with_gaps_settled(_gather(columns, roles.values), job)
     # Unlabelled rows that each have a class are cases, as machine-learning tables are laid out.
     has_class = any(known.GROUP.match(columns.squashed[column]) for column in roles.annotations)
-    usual = Nature(feature_axis="cols") if has_class and roles.label is None else None
+    usual = (
+        Nature(feature_axis="cols") if grid.rows_are_samples or (has_class and roles.label is None) else None
+    )
     table = assemble(
         job,
-        _with_gaps_settled(_gather(columns, roles.values), job),
-        nature or guess_nature(corner, row_labels or (), col_labels or (), usual),
+        values,
+        nature or guess_nature(corner, row_labels or (), col_labels or (), usual, values=values),
         row_labels,
         col_labels,
-        columns.annotations(roles.annotations),
+        columns.annotations(roles.annotations, roles.choice.shared),
         _column_annotations(columns, roles),
         axis_is_guess=nature is None,
     )
+    _settle_zeros(table, job)
     return without_summary_rows(table, job)

@@ -1,0 +1,53 @@
+"""Header rows that describe each column and are no data, as Orange, QIIME and survey tools write them."""
+
+import re
+from dataclasses import dataclass
+
+from cureda.io.grid.names import squash
+
+_TYPE = re.compile(r"(?i)discrete|continuous|string|text|time|basket|categorical|numeric|number|[cdst]")
+_ROLE = re.compile(r"(?i)((class|meta|ignore|weight|[cmiw]|[-\w]+=\S*)( +|$))+")
+_NO_VALUES = re.compile(r"(?i)(^| )(class|meta|ignore|weight|[cmiw])( |$)")
+_SURVEY = re.compile(r"""\{["']ImportId["']:.*|Response|Open-Ended Response""")
+_JUDGED_COLUMNS = 200
+
+
+@dataclass(frozen=True)
+class Legend:
+    set_aside: list[int]
+    text_column: int | None
+
+
+def _are_types(cells: list[str], roles: list[str]) -> bool:
+    types = [cell for cell in cells[:_JUDGED_COLUMNS] if _TYPE.fullmatch(cell)]
+    # Orange may list a column's values in place of its type. Single letters could be data, such as alleles.
+    sure = any(len(cell) > 1 and cell.lower() not in ("text", "time", "number") for cell in types)
+    sure = sure or _are_roles(roles, long=True)
+    return sure and 2 * len(types) >= sum(map(bool, cells[:_JUDGED_COLUMNS]))
+
+
+def _are_roles(cells: list[str], *, long: bool = False) -> bool:
+    filled = [cell for cell in cells if cell]
+    return all(map(_ROLE.fullmatch, filled)) and any(len(cell) > long for cell in filled)
+
+
+def _are_questions(cells: list[str], names: list[str]) -> bool:
+    pairs = list(zip(names[:_JUDGED_COLUMNS], cells, strict=False))
+    respelt = sum(cell != name and squash(cell) == squash(name) != "" for name, cell in pairs)
+    marked = [cell for _, cell in pairs if _SURVEY.fullmatch(cell)]
+    return respelt > 1 or any(cell != "Response" for cell in marked) or (len(marked) > 1 and not cells[0])
+
+
+def count_legend_rows(rows: list[list[str]]) -> int:
+    """How many of the rows below the first, which holds the names, describe the columns."""
+    names, second, third = (*rows, [], [])[:3]
+    if _are_types(second, third):
+        return 1 + _are_roles(third)
+    return 2 if _are_questions(third, names) else int(_are_questions(second, names))
+
+
+def read_legend(rows: list[list[str]]) -> Legend:
+    roles = rows[2] if len(rows) > 2 and _are_roles(rows[2]) else []
+    texts = [column for column, role in enumerate(roles) if "include=True" in role]
+    aside = [column for column, role in enumerate(roles) if _NO_VALUES.search(role)]
+    return Legend(aside, texts[0] if len(texts) == 1 else None)

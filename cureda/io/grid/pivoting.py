@@ -1,0 +1,208 @@
+"""Turn a table in long form into a grid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from unicodedata import normalize
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from cureda._support.wording import counted, listed
+from cureda.io.assembly import Nature, assemble, guess_nature
+from cureda.io.grid import names as known
+from cureda.io.grid.cells import as_mask, trimmed
+from cureda.io.grid.columns import Columns
+from cureda.io.grid.long import REPLICATE, LongColumns, codes_of
+from cureda.io.grid.numbers import note_oddities
+from cureda.io.grid.remarks import refuse_short_rows
+from cureda.io.job import Job
+from cureda.io.options import OPTIONS, ChoiceNeeded
+from cureda.io.sources.files import check_shape
+from cureda.table import Table
+
+
+@dataclass(frozen=True)
+class _Key:
+    codes: NDArray[np.int64]
+    """Each row's position among the labels."""
+    labels: list[str]
+
+    def pairs(self, other: "_Key") -> NDArray[np.int64]:
+        return self.codes * len(other.labels) + other.codes
+
+    def merged(self, form: Callable[[str], str]) -> "tuple[_Key, list[str]]":
+        """With labels of one form made one, under the first spelling. Also the first such spellings."""
+        spellings: dict[str, list[str]] = {}
+        forms = list(map(form, self.labels))
+        for label, own in zip(self.labels, forms, strict=True):
+            spellings.setdefault(own, []).append(label)
+        if len(spellings) == len(forms):
+            return self, []
+        positions = {own: position for position, own in enumerate(spellings)}
+        codes = np.array([positions[own] for own in forms])[self.codes]
+        labels = [own[0] for own in spellings.values()]
+        return _Key(codes, labels), next(own for own in spellings.values() if len(own) > 1)
+
+
+def _loosely(label: str) -> str:
+    return " ".join(normalize("NFKC", label).casefold().replace("’", "'").replace("_", " ").split())
+
+
+def _spelled_one_way(key: _Key, other: _Key, job: Job, *, of_samples: bool) -> _Key:
+    """Accents stored in two ways are one key. So are "Diary" and "diary", if they fill each other's gaps."""
+    key, spellings = key.merged(partial(normalize, "NFC"))
+    if spellings:
+        job.note(f"The accents of {spellings[0]!r} are stored in two ways, which were read as one.")
+    merged, spellings = key.merged(_loosely)
+    if not spellings:
+        return key
+    count = len(np.unique(merged.pairs(other)))
+    is_complete = count == len(merged.labels) * len(other.labels)
+    are_one = count == len(np.unique(key.pairs(other))) and (of_samples or is_complete)
+    outcome = "were joined" if are_one else "are kept apart"
+    job.note(f"Keys such as {listed(spellings, 3)} differ only in spelling, and {outcome}.")
+    return merged if are_one else key
+
+
+def _separated(columns: Columns, sample: _Key, feature: _Key, replicate: int | None) -> _Key:
+    """A sample for each replicate, which a column names, or else the order of the rows."""
+    if replicate is None:
+        repeats = pd.Series(pairs := sample.pairs(feature)).groupby(pairs).cumcount().to_numpy()
+        turn = _Key(repeats, [str(number + 1) for number in range(repeats.max() + 1)])
+    else:
+        turn = _Key(*codes_of(columns, replicate))
+    codes, distinct = pd.factorize(sample.pairs(turn))
+    parts = (divmod(int(code), len(turn.labels)) for code in distinct)
+    return _Key(codes, [f"{sample.labels[own]} {turn.labels[number]}" for own, number in parts])
+
+
+def _settle_repeats(
+    columns: Columns, found: LongColumns, sample: _Key, feature: _Key, nature: Nature
+) -> tuple[str, _Key]:
+    """What to do with several rows for one pair, and the samples that result."""
+    grid, job, pairs = columns.grid, columns.job, sample.pairs(feature)
+    is_repeat = pd.Series(pairs).duplicated().to_numpy()
+    if not is_repeat.any():
+        return "sum", sample
+    row = int(np.argmax(is_repeat))
+    pair = listed([grid.cell(row, column) for column in sorted((found.sample, found.feature))])
+
+    def tells_apart(column: int) -> bool:
+        return not pd.DataFrame({"pair": pairs, "turn": codes_of(columns, column)[0]}).duplicated().any()
+
+    others = [c for c in range(len(columns)) if c not in (found.sample, found.feature, found.value)]
+    named = [
+        c for c in others if REPLICATE.match(columns.squashed[c]) or known.SCALE.match(columns.squashed[c])
+    ]
+    replicate = next(filter(tells_apart, named), None)
+    are_counts = columns.is_whole(found.value) and not np.any(columns.values[found.value] < 0)
+    # Words add up, as does the odd gene listed twice. A sample that repeats most genes has replicates.
+    twice = np.unique(pairs[is_repeat]) // len(feature.labels)
+    repeated, once = (
+        np.bincount(own, minlength=len(sample.labels)) for own in (twice, sample.codes[~is_repeat])
+    )
+    has_replicates = np.any((repeated > 1) & (2 * repeated > once))
+    how = job.options.long_repeats
+    if (
+        how is None
+        and are_counts
+        and (nature.kind == "text" or not (has_replicates or replicate is not None))
+    ):
+        how = "sum"
+    elif how is None and replicate is not None:
+        how = "separate"
+    elif how is None:
+        problem = (
+            f"{job.name}, {grid.place(row)}, gives a second value for {pair}. Such rows may be replicates, "
+            "or a further column may be the key, which the options long_sample and long_feature choose."
+        )
+        raise ChoiceNeeded(problem, "long_repeats", OPTIONS["long_repeats"].choices)
+    job.settle("long_repeats", how)
+    if how != "separate":
+        done = "Added up the counts" if how == "sum" else "Averaged the values"
+        job.note(f"{done} of {counted(int(is_repeat.sum()), 'repeated pair')}, such as {pair}.")
+        return how, sample
+    by = "the order of the rows" if replicate is None else repr(grid.titles[replicate])
+    job.note(f"Pairs such as {pair} have several rows. Each replicate is a sample, told by {by}.")
+    return how, _separated(columns, sample, feature, replicate)
+
+
+def _constant_within(columns: Columns, others: list[int], codes: NDArray[np.int64]) -> pd.DataFrame:
+    """The further columns that have one value for each label, and so annotate it."""
+    firsts = np.unique(codes, return_index=True)[1]
+    constant = [c for c in others if np.array_equal((own := codes_of(columns, c)[0])[firsts][codes], own)]
+    return columns.annotations(constant).iloc[firsts] if constant else pd.DataFrame()
+
+
+def _without_keyless_rows(columns: Columns, found: LongColumns) -> Columns:
+    """A row with an empty key, such as a grand total, is no entry."""
+    grid = columns.grid
+    refuse_short_rows(grid, max(found.sample, found.feature, found.value), columns.job)
+    empty = [as_mask(pc.equal(trimmed(grid.columns[key]), "")) for key in (found.sample, found.feature)]
+    rows = np.flatnonzero(empty[0] | empty[1])
+    if len(rows) in (0, len(grid)):
+        return columns
+    columns.job.note(
+        f"Left out {counted(len(rows), 'row')} with an empty key, the first on {grid.place(rows[0])}."
+    )
+    return Columns(grid.without_rows(rows), columns.job)
+
+
+def _nature(columns: Columns, found: LongColumns, sample: _Key, feature: _Key) -> Nature:
+    names = columns.grid.names
+    if known.subject_of(names[found.feature]):
+        nature = guess_nature(names[found.feature], feature.labels, sample.labels)
+    else:
+        nature = guess_nature(names[found.sample], sample.labels, feature.labels)
+    subject = known.subject_of(names[found.sample])
+    nature = replace(nature, feature_axis="rows" if found.feature < found.sample else "cols")
+    return replace(nature, sample_noun=subject.noun) if subject else nature
+
+
+def long_table(columns: Columns, found: LongColumns) -> Table:
+    columns = _without_keyless_rows(columns, found)
+    grid, job = columns.grid, columns.job
+    for role in ("sample", "feature", "value"):
+        job.settle(f"long_{role}", grid.title_of(getattr(found, role)), grid.titles)
+    down, across = sorted((found.sample, found.feature))
+    columns.require_numbers([found.value], down)
+    note_oddities(columns.oddities.get(found.value, {}), job)
+    job.note(
+        f"Read in long form: a row for each {grid.titles[down]!r}, a column for each "
+        f"{grid.titles[across]!r}, and values from {grid.titles[found.value]!r}."
+    )
+    sample, feature = (_Key(*codes_of(columns, column)) for column in (found.sample, found.feature))
+    sample = _spelled_one_way(sample, feature, job, of_samples=True)
+    feature = _spelled_one_way(feature, sample, job, of_samples=False)
+    nature = _nature(columns, found, sample, feature)
+    how, sample = _settle_repeats(columns, found, sample, feature, nature)
+    rows, cols = (sample, feature) if down == found.sample else (feature, sample)
+
+    amounts, shape = columns.values[found.value], (len(rows.labels), len(cols.labels))
+    grouped = pd.Series(amounts).groupby(rows.pairs(cols))
+    if how == "mean":  # The first row of each pair takes the mean, and the others add nothing.
+        amounts = np.where(grouped.cumcount() == 0, grouped.transform("mean"), 0)
+    gaps = shape[0] * shape[1] - grouped.ngroups
+    # Tables of counts leave their zeros out. One that writes zeros leaves out what it does not know.
+    are_counts = columns.is_whole(found.value) and not np.any(columns.values[found.value] <= 0)
+    omits_zeros = nature.kind == "text" or gaps > grouped.ngroups or (are_counts and how != "separate")
+    absent = job.options.long_absent or ("zero" if omits_zeros else "missing")
+    job.settle("long_absent", absent)
+    if gaps:
+        job.note(f"Read {counted(gaps, 'pair')} with no row as {absent}.")
+    values = sp.csr_array((amounts, (rows.codes, cols.codes)), shape=shape)
+    if absent == "missing" or not gaps:
+        check_shape(job.name, shape)
+        sums, values = values.toarray(), np.full(shape, np.nan)
+        values[rows.codes, cols.codes] = sums[rows.codes, cols.codes]
+    others = [
+        c for c in range(len(columns)) if c not in (down, across, found.value) and not columns.is_empty(c)
+    ]
+    others += [found.sample] * (how == "separate")
+    metas = (_constant_within(columns, others, key.codes) for key in (rows, cols))
+    is_named = any(known.subject_of(grid.names[column]) for column in (down, across))
+    return assemble(job, values, nature, rows.labels, cols.labels, *metas, axis_is_guess=not is_named)

@@ -1,0 +1,232 @@
+"""Tables in which each sample has several columns, such as counts beside CPM: find them, and take one.
+
+Names alone cannot tell quantities from a design such as WT_0h, WT_6h, KO_0h, KO_6h. So a family of columns
+counts only if its name is that of a quantity, or if its values are of another kind than its siblings'.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cureda._support.wording import listed
+from cureda.io.grid import measures
+from cureda.io.grid.columns import Columns
+from cureda.io.grid.names import squash
+from cureda.io.job import Job
+from cureda.io.options import ALL, ChoiceNeeded
+
+PLAIN = "plain"
+"""The family whose columns have the samples' names and nothing more."""
+
+_JUDGED_NAMES = 60
+_MOST_STRAYS = 60
+_MOST_COMPARED = 2000
+_FEWEST_ROWS = 5
+_ANOTHER_SCALE = 30
+_WORD = re.compile(r"[^\W_]+")
+
+Family = dict[int, str]
+"""The columns of one quantity, each with its sample."""
+
+
+@dataclass
+class Choice:
+    values: list[int]
+    quantity: str = ""
+    samples: Family = field(default_factory=dict)
+    left_out: set[int] = field(default_factory=set)
+    """The columns of the other quantities."""
+    shared: dict[int, str] = field(default_factory=dict)
+    """One column, with its name, for each quantity that is the same for all samples."""
+
+
+def _by_header_rows(columns: Columns) -> dict[str, Family]:
+    """One header row repeats each sample, and another says what each of its columns holds, as in TCGA."""
+    names = columns.grid.names
+    for row in columns.grid.header_notes:
+        families: dict[str, Family] = defaultdict(dict)
+        for column in range(1, len(names)):
+            families[row[column]][column] = names[column]
+        repeating = {
+            name: own for name, own in families.items() if name and len(set(own.values())) == len(own) > 1
+        }
+        if len(set(names)) < len(names) and any(map(measures.measure_in, list(repeating)[:_JUDGED_NAMES])):
+            return repeating
+    return {}
+
+
+def _by_names(columns: Columns, numeric: list[int]) -> dict[str, Family]:
+    names = columns.grid.names
+    step = len(numeric) // _JUDGED_NAMES | 1
+    judged = {*numeric[:_JUDGED_NAMES], *numeric[::step], *numeric[-_JUDGED_NAMES:]}
+    if sum(measures.split_name(names[column]) is not None for column in judged) < max(2, len(judged) / 10):
+        return {}
+    found: dict[str, Family] = defaultdict(dict)
+    for column in numeric:
+        if parts := measures.split_name(names[column]):
+            found[parts[0]][column] = parts[1]
+    families = {name: {c: sample for c, sample in own.items() if sample} for name, own in found.items()}
+    families = {name: own for name, own in families.items() if len(set(own.values())) > 1}
+    if families:
+        taken = {column for own in families.values() for column in own}
+        samples = {sample for own in families.values() for sample in own.values() if not sample.isdigit()}
+        return families | _around_samples(names, [c for c in numeric if c not in taken], samples)
+    # One sample's file, as from Cufflinks, has only the quantities' names.
+    lone = {name: own for name, own in found.items() if list(own.values()) == [""]}
+    of_sequencing = any(re.search("(?i)[tc]pm|[fr]pkm", name) for name in lone)
+    return lone if of_sequencing and len(lone) + 1 >= len(numeric) else {}
+
+
+def _around_samples(names: Sequence[str], strays: list[int], samples: set[str]) -> dict[str, Family]:
+    """Families in words that are not known here, found by the samples that their names hold."""
+    known = {tuple(_WORD.findall(sample.lower())): sample for sample in samples}
+    lengths = sorted({len(words) for words in known}, reverse=True)
+    families: dict[str, Family] = defaultdict(dict)
+    for column in strays:
+        words = _WORD.findall(names[column])
+        spans = ((start, start + count) for count in lengths for start in range(len(words) - count + 1))
+        for start, end in spans:
+            if (sample := known.get(tuple(map(str.lower, words[start:end])))) is not None:
+                families[" ".join(words[:start] + words[end:]) or PLAIN][column] = sample
+                break
+    return {name: own for name, own in families.items() if len(own) > max(1, len(known) / 3)}
+
+
+def _scale(columns: Columns, column: int) -> float:
+    sizes = np.abs(columns.values[column, :: len(columns.grid) // 2000 + 1])
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    return float(np.quantile(sizes, 0.9)) if len(sizes) else 0.0
+
+
+def differ_in_kind(columns: Columns, first: Sequence[int], second: Sequence[int]) -> bool:
+    """Whether one set is all whole numbers and the other all fractions, or their scales are far apart."""
+    sets = [[c for c in own[:: len(own) // 8 + 1] if _scale(columns, c)] for own in (first, second)]
+    if not all(sets):
+        return False
+    low, high = sorted(([_scale(columns, column) for column in own] for own in sets), key=max)
+    whole = [{columns.is_whole(column) for column in own} for own in sets]
+    return min(high) > _ANOTHER_SCALE * max(low) or not whole[0] & whole[1]
+
+
+def _by_values(columns: Columns, numeric: list[int]) -> dict[str, Family]:
+    """Every sample crossed with every one of a few unknown words, whose columns hold unlike numbers."""
+    names = columns.grid.names
+    for pattern in (
+        r"(?P<sample>.+?)(?:[\W_]+(?P<word>[^\W\d_]+))?",
+        r"(?:(?P<word>[^\W\d_]+)[\W_]+)?(?P<sample>.+)",
+    ):
+        families: dict[str, Family] = defaultdict(dict)
+        for column in numeric:
+            if found := re.fullmatch(pattern, names[column]):
+                families[found["word"] or PLAIN][column] = found["sample"]
+        shared = Counter(frozenset(own.values()) for own in families.values() if len(own) > 1).most_common(1)
+        # Plain numbers are replicates, as in liver_1 and brain_1.
+        if shared and shared[0][1] > 1 and not all(map(str.isdigit, samples := shared[0][0])):
+            crossed = {name: own for name, own in families.items() if samples <= set(own.values())}
+            crossed = {n: {c: s for c, s in own.items() if s in samples} for n, own in crossed.items()}
+            first, *rest = map(list, crossed.values())
+            if any(differ_in_kind(columns, first, other) for other in rest):
+                return crossed
+    return {}
+
+
+def _keys(family: Family) -> set[str]:
+    return set(map(squash, family.values()))
+
+
+def _is_constant(columns: Columns, family: Family) -> bool:
+    """Whether every sample has the same cells, as for the coordinates that TCGA repeats."""
+    first, *rest = family
+    cells = columns.grid.columns
+    return bool(rest) and all(cells[column].equals(cells[first]) for column in rest)
+
+
+def _best(columns: Columns, families: dict[str, Family]) -> list[str]:
+    """The quantity that people analyse, or those that have an equal claim to be it."""
+    claims = {
+        name: measures.preference("" if name == PLAIN else name)
+        for name, own in families.items()
+        if (name == PLAIN or measures.measure_in(name)) and any(_scale(columns, column) for column in own)
+    }
+    # A few columns of group means do not outrank the samples.
+    most = max((len(families[name]) for name in claims), default=0)
+    claims = {name: claim for name, claim in claims.items() if 3 * len(families[name]) >= most}
+    best = [name for name, claim in claims.items() if claim == min(claims.values())]
+    return [PLAIN] if PLAIN in best else best
+
+
+def _choose(job: Job, offered: list[str], guess: str | None) -> str:
+    if job.options.quantity is None and guess is None:
+        problem = f"Each sample of {job.name} has a column for {listed(offered)}, which seem to be unlike."
+        raise ChoiceNeeded(problem, "quantity", [*offered, ALL])
+    name = job.choose("quantity", [*offered, ALL], guess)
+    if name == ALL:
+        job.note(f"The columns of {listed(offered, 5)} are mixed. To take one, set the option quantity.")
+    else:
+        job.note(
+            f"Each sample has several columns. Those of {name!r} were read, and not those of "
+            f"{listed([other for other in offered if other != name], 6)}. To switch, set the option quantity."
+        )
+    return name
+
+
+def _are_samples_too(
+    columns: Columns, rest: list[int], name: str, family: Family, *, alone: bool
+) -> list[int]:
+    """The columns outside a family that are samples of its quantity all the same, but named otherwise."""
+    measure = measures.measure_in(name) or "count"
+
+    def is_named_so(column: int) -> bool:
+        if (parts := measures.split_name(columns.grid.names[column])) is None:
+            return alone or name == PLAIN
+        return bool(parts[1]) and measure in squash(parts[0])
+
+    return [c for c in rest if is_named_so(c) and not differ_in_kind(columns, [c], list(family))]
+
+
+def choose_quantity(columns: Columns, numeric: list[int], *, of_features: bool) -> Choice:
+    """Which of these columns to analyse. `of_features` says that the rows are surely genes or the like."""
+    job, names = columns.job, columns.grid.names
+    families = _by_header_rows(columns) or _by_names(columns, numeric)
+    best = _best(columns, families)
+    if not families and of_features and len(columns.grid) >= _FEWEST_ROWS and len(numeric) <= _MOST_COMPARED:
+        families = _by_values(columns, numeric)
+    elif not best:
+        return Choice(numeric)
+    taken = {column for own in families.values() for column in own}
+    strays = [c for c in numeric if c not in taken] if families else []
+    if not families or len(strays) > _MOST_STRAYS + len(taken):
+        return Choice(numeric)
+
+    name = best[0] if best else next(iter(families))
+    siblings = {other: own for other, own in families.items() if _keys(own) & _keys(families[name])}
+    shared = {
+        min(own): other for other, own in siblings.items() if other != name and _is_constant(columns, own)
+    }
+    offered = [
+        other
+        for other, own in siblings.items()
+        if min(own) not in shared and 2 * sum(columns.numbers[c] >= columns.words(c) for c in own) > len(own)
+    ]
+    if len(offered) > 1:
+        name = _choose(job, offered, name if len(siblings.keys() & best) == 1 else None)
+    if name == ALL or (job.options.quantity == ALL and len(offered) < 2):
+        return Choice(numeric)
+    family = {column: families[name][column] for column in numeric if column in families[name]}
+    alone = len(siblings) == 1
+    if alone and (job.options.annotation_columns is not None or not of_features):
+        return Choice(numeric, name, family)
+    plain = {
+        c: names[c] for c in strays if re.search("[0-9]", names[c]) and not measures.split_name(names[c])
+    }
+    if alone and len(plain) > len(family):  # Then the few with a quantity's name are the odd ones.
+        name, family = PLAIN, plain
+    left_out = (
+        set() if alone else {column for own in siblings.values() for column in own} - families[name].keys()
+    )
+    rest = [column for column in numeric if column not in family and column not in left_out]
+    values = sorted([*family, *_are_samples_too(columns, rest, name, family, alone=alone)])
+    return Choice(values, name, family, left_out - shared.keys(), shared)

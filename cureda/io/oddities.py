@@ -1,0 +1,97 @@
+"""Values that are allowed, and still suggest a slip: twin samples, and codes that stand for missing."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.sparse as sp
+
+from cureda._support.wording import counted, listed
+from cureda.table import Table
+
+_FEWEST_VALUES = 4
+"""Samples with fewer values than this, besides zeros, may agree by chance."""
+_HASHED_FEATURES = 256
+_CODES = np.array([9, 99, 999, 9999, 99999, 999999, 99.9, 999.9, 9999.9, 99.99, 999.99, 888, 8888, 998])
+_NEGATIVE_CODES = np.array([1, 666, 777, *_CODES])
+
+
+def _twin_samples(table: Table) -> list[list[int]]:
+    by_sample = table.values if table.sample_axis == "rows" else table.values.T
+    random = np.random.default_rng(0)
+    if sparse := sp.issparse(by_sample):
+        hashes = by_sample @ random.random(by_sample.shape[1])
+    else:  # In whole numbers, since BLAS may round equal rows differently.
+        some = by_sample[:, :: by_sample.shape[1] // _HASHED_FEATURES + 1].astype(np.float64) + 0.0
+        bits = some.view(np.uint64) if some.flags.c_contiguous else some.T.view(np.uint64).T
+        hashes = (bits ^ (bits >> np.uint64(32))) @ random.integers(
+            2**62, size=some.shape[1], dtype=np.uint64
+        )
+    _, codes, counts = np.unique(hashes, return_inverse=True, return_counts=True)
+    suspects = np.flatnonzero(counts[codes] > 1)
+    if not len(suspects):
+        return []
+    rows = sp.csr_array(by_sample[suspects]) if sparse else None
+    twins = defaultdict(list)
+    for position, sample in enumerate(suspects.tolist()):
+        if rows is None:
+            values = by_sample[sample, places := np.flatnonzero(by_sample[sample])]
+        else:
+            span = slice(*rows.indptr[position : position + 2])
+            places, values = rows.indices[span], rows.data[span]
+        if np.count_nonzero(~np.isnan(values)) >= _FEWEST_VALUES:
+            twins[hash((places.tobytes(), values.tobytes()))].append(sample)
+    return [samples for samples in twins.values() if len(samples) > 1]
+
+
+def twin_notes(table: Table) -> Iterator[str]:
+    if twins := _twin_samples(table):
+        labels, noun = table.labels(table.sample_axis), table.noun(table.sample_axis)
+        first, *others = (listed([labels[sample] for sample in samples], 4) for samples in twins[:3])
+        more = f" and {counted(len(twins) - 3, 'more set')}" * (len(twins) > 3)
+        also = f" So are {'; '.join(others)}{more}." * bool(others)
+        yield f"The {noun} {first} are identical in every value, and all are kept.{also} Check for a copy."
+
+
+def _stands_apart(values: np.ndarray, code: float, *, factor: float) -> bool:
+    """Whether a code lies far beyond all the other values, or is the only one below zero."""
+    others = np.unique(values[(values != code) & np.isfinite(values)])
+    others = others[~np.isin(np.abs(others), _CODES[1:])]  # A table may have several codes.
+    if len(others) < 2:
+        return False
+    if code == -1:  # Votes and signs are -1, 0 and 1.
+        return bool(others[0] >= 0 and others[-1] > 1 and np.count_nonzero(values == code) > 1)
+    return bool((code < 0 <= others[0]) or abs(code) > factor * np.abs(others).max())
+
+
+def code_notes(table: Table) -> Iterator[str]:
+    """Codes such as 99 and -999, in the table as a whole or within one column."""
+    values = table.values
+    if table.about.kind == "text" or values.dtype.kind == "b":
+        return
+    for sign, codes, extreme in ((-1, -_NEGATIVE_CODES, np.fmin), (1, _CODES, np.fmax)):
+        ends = extreme.reduce(values, axis=0)
+        end = float(extreme.reduce(ends))
+        found = None
+        if end in codes and (end != 9 or np.count_nonzero(values == 9) > 1):
+            found = end if _stands_apart(values, end, factor=3) else None
+        for column in np.flatnonzero(np.isin(ends, codes[np.abs(codes) > 9]))[:50] if found is None else ():
+            own = values[:, column]
+            if np.count_nonzero(own == ends[column]) > (sign > 0) and _stands_apart(
+                own, ends[column], factor=5
+            ):
+                found = float(ends[column])
+                break
+        if found is not None:
+            places = values == found
+            row, col = divmod(int(np.argmax(places)), places.shape[1])
+            fix = (
+                "add it to the option missing_marks"
+                if "missing_marks" in table.about.reading
+                else "make it NaN"
+            )
+            yield (
+                f"The value {found:g} stands apart from the others. It occurs "
+                f"{counted(int(places.sum()), 'time')}, first at {table.row_labels[row]!r}, "
+                f"{table.col_labels[col]!r}. If it is a code for missing, {fix}."
+            )
