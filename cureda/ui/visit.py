@@ -66,6 +66,8 @@ class Visit:
     _settled: Recipe | None = None
     _recipes: dict[str, Recipe] = field(default_factory=dict)
 
+    is_open = True
+
     # Settings
 
     def change(self, **settings: Any) -> None:
