@@ -98,7 +98,7 @@ def _whitened(values: Floats) -> Floats:
     deviations /= np.maximum(np.abs(deviations).max(axis=0), np.finfo(np.float64).tiny)
     deviations /= np.maximum(np.linalg.norm(deviations, axis=0), 1.0)
     vectors, strengths, _ = thin_svd(deviations)
-    return np.asarray(vectors * (strengths / np.sqrt(strengths**2 + max(1.0, np.mean(strengths**2)))))
+    return np.asarray(vectors * (strengths / np.sqrt(strengths**2 + max(1.0, float(np.mean(strengths**2))))))
 
 
 def scored_samples(codes: Indices, seed: int = 0) -> Indices:

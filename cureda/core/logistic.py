@@ -1,7 +1,7 @@
 """Standardised, class-weighted logistic regression, for many small problems at once.
 
-The model is scikit-learn's `StandardScaler` and `LogisticRegression(class_weight="balanced")`. Problems of this
-size spend their time on overhead, so a whole stack of them shares each step of L-BFGS.
+The model is scikit-learn's `StandardScaler` and `LogisticRegression(class_weight="balanced")`. Problems of
+this size spend their time on overhead, so a whole stack of them shares each step of L-BFGS.
 """
 
 from collections import deque
@@ -104,8 +104,8 @@ def predict_groups(values: Floats, codes: Indices, training: NDArray[np.bool_]) 
     problem for all. Every group must have a training sample in every problem. A constant feature has no
     effect, so zeros can pad the smaller problems.
     """
-    groups, own = np.unique(codes, return_inverse=True)
-    members = (own == np.arange(len(groups))[:, None]) & training[:, None, :]
+    groups = np.unique(codes[training.any(axis=0)])
+    members = (codes == groups[:, None]) & training[:, None, :]
     counts = training.sum(axis=1)[:, None, None]
     targets = members * (counts / len(groups) / members.sum(axis=2, keepdims=True))
     shares = training[:, :, None] / counts

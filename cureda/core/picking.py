@@ -79,10 +79,10 @@ def make_rules(
     one_of(sides, ("both", *AXES), "value of sides")
     if middle == "interpolatory" and sides != "both":
         raise InputError("The interpolatory middle factor needs both rows and columns. Use sides='both'.")
-    pinned = (_resolve(table, "rows", pin_rows, "pin"), _resolve(table, "cols", pin_cols, "pin"))
+    pinned = (resolve_items(table, "rows", pin_rows, "pin"), resolve_items(table, "cols", pin_cols, "pin"))
     excluded = (
-        _resolve(table, "rows", exclude_rows, "exclude"),
-        _resolve(table, "cols", exclude_cols, "exclude"),
+        resolve_items(table, "rows", exclude_rows, "exclude"),
+        resolve_items(table, "cols", exclude_cols, "exclude"),
     )
     axes = tuple(axis for axis in AXES if sides in ("both", axis))
     for axis, pins, banned in zip(AXES, pinned, excluded, strict=True):
@@ -93,7 +93,7 @@ def make_rules(
     return Rules(middle, axes, pinned, excluded, None if groups is None else labelling_of(table, groups))
 
 
-def _resolve(table: Table, axis: Axis, items: Items | None, verb: str) -> tuple[int, ...]:
+def resolve_items(table: Table, axis: Axis, items: Items | None, verb: str) -> tuple[int, ...]:
     labels = table.labels(axis)
     if items is None:
         return ()
@@ -179,7 +179,8 @@ def select(
 def _select_nested(
     workspace: Workspace, choice: MethodChoice, rules: Rules, k: int, counts: Sequence[int], trial: int
 ) -> Selection:
-    longest: dict[int, Selection] = workspace.remember(("nested", str(choice), rules), dict)
+    source = workspace.source_for(choice, k, max(counts))
+    longest: dict[int, Selection] = source.remember(("nested", str(choice), rules), dict)
     found = longest.get(trial)
     if found is None or max(len(found.rows), len(found.cols)) < k:
         found = longest[trial] = select_afresh(workspace, choice, rules, k, counts, trial)
@@ -195,12 +196,7 @@ def select_afresh(
     trial: int = 0,
     memo: dict[Any, Indices] | None = None,
 ) -> Selection:
-    if choice.needs_all_vectors and (reason := workspace.why_not_all_vectors()):
-        raise InputError(reason)
-    source = workspace
-    if needed := max(counts) if choice.method.interpolates else choice.vectors(k):
-        # Vectors beyond k only sharpen a method, unless a parameter asks for them.
-        source = workspace.with_vectors(needed if "vectors" in choice.values else min(needed, max(counts)))
+    source = workspace.source_for(choice, k, max(counts))
     if choice.method.interpolates:
         source.check_k(max(counts), "the number of picks")
     tasks = []

@@ -1,7 +1,7 @@
 """The registry of methods. An entry here appears in the API, the command line, the app and the report."""
 
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -44,6 +44,8 @@ class Method:
     """Whether it reads the samples' groups, so that no in-sample figure about them means anything."""
     past_rank: bool = False
     """Whether k may exceed the table's rank. Such a method reads no singular vectors."""
+    joint: bool = False
+    """Whether its picks on one axis depend on those on the other."""
     ignores_scale: bool = False
     """Whether a faint feature is as good to it as a strong one."""
 
@@ -152,6 +154,7 @@ METHODS: dict[str, Method] = {
             ("#CC79A7", "star"),
             (Parameter("effort", "Multiplies the work spent on exchanges.", float, 0, 1000, 1.0),),
             slow=True,
+            joint=True,
             ignores_scale=True,
             vectors=_twice,
             interpolates=True,
@@ -200,6 +203,7 @@ METHODS: dict[str, Method] = {
             pivoting.qr,
             ("#44AA99", "cross"),
             references=(papers.STEWART,),
+            joint=True,
         ),
         Method(
             "srrqr",
@@ -326,3 +330,11 @@ def parse_method(text: str) -> MethodChoice:
     if "c" in given and "eps" in given:
         raise InputError(f"{text!r} gives both c and eps, and each fixes the other. Give one.")
     return MethodChoice(METHODS[name], tuple(given.items()))
+
+
+def parse_methods(methods: Iterable[str] | str) -> dict[str, MethodChoice]:
+    """A list of methods, or one text with commas, by the texts as they were given."""
+    listed = methods.split(",") if isinstance(methods, str) else methods
+    if not isinstance(listed, Iterable) or not (choices := [(text, parse_method(text)) for text in listed]):
+        raise InputError("No method was given. Pass a list such as ['deim', 'leverage:2'].")
+    return {text.strip(): choice for text, choice in choices}
