@@ -12,9 +12,15 @@ from cureda.matrix import Floats, Indices
 LEAST_CORRELATION = 0.3
 """Among thousands of samples far weaker ones are beyond chance, but nobody would say that they move together."""
 KEPT = 400
+_HANDFUL, _STRICT_LEVEL, _MARGIN = 5, 0.001, 0.1
+"""One pick in twenty would have a follower or two by chance. So a mere handful must pass a stricter test, and
+lie clearly above all that shuffling gave."""
 _SHUFFLES = 20
 _HEAVY_TAILS = 4.0
 """A kurtosis. The normal distribution's is 3."""
+_SMALL_STUDY = 20
+"""With fewer samples, features of a few small counts often coincide exactly."""
+_SAME_PATTERN = 0.7
 _PRODUCT_ENTRIES = 2**24
 _DEPENDENT = 1e-7
 
@@ -54,12 +60,13 @@ def _rests_on_few_samples(direction: Floats, features: int) -> bool:
     )
 
 
-def _trials(index: int, direction: Floats, features: int) -> Floats:
+def _trials(direction: Floats, features: int) -> Floats:
     """The direction, and then shuffled copies of it if the t test cannot be trusted."""
-    if not _rests_on_few_samples(direction, features):
+    if len(direction) >= _SMALL_STUDY and not _rests_on_few_samples(direction, features):
         return direction[None]
-    copies = np.tile(direction, (_SHUFFLES, 1))
-    return np.vstack([direction, np.random.default_rng(index).permuted(copies, axis=1)])
+    shuffles = np.random.default_rng(0).permuted(np.tile(direction, (2 * _SHUFFLES, 1)), axis=1)
+    # A shuffle that happens to restore the pattern would count the real followers as chance.
+    return np.vstack([direction, shuffles[shuffles @ direction < _SAME_PATTERN][:_SHUFFLES]])
 
 
 def _company(index: int, direction: Floats, products: Floats, lengths: Floats) -> Company:
@@ -68,12 +75,13 @@ def _company(index: int, direction: Floats, products: Floats, lengths: Floats) -
     close = np.flatnonzero(correlations >= LEAST_CORRELATION)
     close = close[np.argsort(-correlations[close].round(12), kind="stable")]
     p_values = _chance_of_correlation(correlations[close], len(direction))
-    if len(products) > 1:
-        shuffled = products[1:] / lengths
-        rivals = np.sort(shuffled[shuffled >= LEAST_CORRELATION - 1e-9])
-        as_close = len(rivals) - np.searchsorted(rivals, correlations[close] - 1e-9)
-        p_values = np.maximum(p_values, as_close / shuffled.size)
-    followers = close[false_discovery_rates(p_values, len(lengths) - 1) < LEVEL]
+    shuffled = products[1:] / lengths
+    rivals = np.sort(shuffled[shuffled >= LEAST_CORRELATION - _MARGIN])
+    as_close = len(rivals) - np.searchsorted(rivals, correlations[close] - 1e-9)
+    rates = false_discovery_rates(np.maximum(p_values, as_close / max(shuffled.size, 1)), len(lengths) - 1)
+    followers = close[rates < LEVEL]
+    if len(followers) < _HANDFUL:
+        followers = close[(rates < _STRICT_LEVEL) & (correlations[close] > rivals.max(initial=0) + _MARGIN)]
     kept = followers[:KEPT].copy()
     return Company(direction.copy(), products[0].copy(), kept, correlations[kept], len(followers))
 
@@ -84,7 +92,7 @@ def companies(engine: Correlations, indices: list[int]) -> Iterator[Company]:
     directions = standardised(matrix.rows(np.array(indices)))
     batch: list[tuple[int, Floats]] = []
     for place, (index, direction) in enumerate(zip(indices, directions, strict=True), start=1):
-        batch.append((index, _trials(index, direction, matrix.shape[0])))
+        batch.append((index, _trials(direction, matrix.shape[0])))
         heights = [len(trials) for _, trials in batch]
         if place == len(indices) or sum(heights) * max(matrix.shape) >= _PRODUCT_ENTRIES:
             products = matrix.matmat(np.ascontiguousarray(np.vstack([trials for _, trials in batch]).T)).T
