@@ -148,7 +148,7 @@ def _sparse_table(job: Job, attributes: list[_Attribute], rows: list[tuple[int, 
         job.note(f"Set aside as annotations, as they are not numeric: {listed([name for name, _ in aside])}.")
     label = _label(attributes, dict(aside), len(rows))
     names, labels = [attributes[position].name for position in measured], dict(aside).get(label)
-    nature = guess_nature(label, labels or (), names, _CASES)
+    nature = guess_nature(label, labels or (), names, _CASES, values=values)
     meta = frame_of((name, cells) for name, cells in aside if name != label)
     return assemble(job, values, nature, labels, names, meta, axis_is_guess=True)
 
@@ -174,14 +174,12 @@ def _table_of_rows(job: Job, attributes: list[_Attribute], grid: Grid, prose: li
     aside = sorted(set(range(len(attributes))) - set(measured) | ends)
     cells = {grid.names[position]: grid.texts(position) for position in aside}
     label = _label(attributes, cells, len(grid))
-    grid.annotation_columns = aside
+    grid.annotation_columns, grid.rows_are_samples = aside, True
     if options.annotation_columns is None and (others := [name for name in cells if name != label]):
         job.note(f"Set aside as annotations, as they are not measurements: {listed(others)}.")
     job.options = replace(options, label_column=options.label_column or label or NONE)
     job.settle("layout", "wide")
-    columns, names = Columns(grid, job), [attributes[position].name for position in measured]
-    nature = guess_nature(label, cells.get(label, ()), names, _CASES)
-    return wide_table(columns, nature)
+    return wide_table(Columns(grid, job))
 
 
 def _table(job: Job, attributes: list[_Attribute], body: list[tuple[int, str]]) -> Table:

@@ -9,6 +9,7 @@ import pandas as pd
 from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import PROBES, frame_of
+from cureda.io.formats.geo_symbols import with_symbols
 from cureda.io.grid.cells import Grid, trim
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.splitting import Dialect, split_body
@@ -19,7 +20,11 @@ from cureda.io.sources.files import InputFile, damaged
 from cureda.table import Table
 
 _QUOTED, _UNQUOTED = Dialect("\t"), Dialect("\t", "")
-_BULKY_PLATFORM_COLUMNS = re.compile(r"(?i)GO:|gene ontology|sequence$")
+_BULKY_PLATFORM_COLUMNS = re.compile(
+    r"(?i)GO(:|Function|Process|Component)|gene ontology|sequence$|mrna_assignment"
+)
+_NCBI_GENES = "GeneID\tSymbol\tDescription\tSynonyms\tGeneType\t"
+_SMALL_BYTES = 2**23
 
 
 def is_series_matrix(file: InputFile) -> bool:
@@ -37,8 +42,8 @@ def is_dataset(file: InputFile) -> bool:
 
 
 def is_platform(file: InputFile) -> bool:
-    """Whether this is a platform in SOFT, or the table that GEO's web page offers for one."""
-    return _entity(file) in ("annotation", "platform") or file.head_text.startswith("#ID =")
+    """Whether this is a platform in SOFT, the table that GEO's web page offers for one, or NCBI's genes."""
+    return _entity(file) in ("annotation", "platform") or file.head_text.startswith(("#ID =", _NCBI_GENES))
 
 
 def is_family(file: InputFile) -> bool:
@@ -54,6 +59,25 @@ def platform_of(file: InputFile) -> str | None:
         if len(found_all := set(re.findall(rf'(?mi)^"?!{key}"?[\t =]+"?(GPL[0-9]+)', file.head_text))) == 1:
             return str(found_all.pop()).upper()
     return None
+
+
+def lacks_values(file: InputFile) -> bool:
+    """Whether a series matrix describes samples only, as that of a sequencing series does."""
+    if file.size > _SMALL_BYTES or re.search(r"(?m)^!Sample_data_row_count\t.*[1-9]", file.head_text):
+        return False
+    empty = rb'(?i)!series_matrix_table_begin[^\n]*\s+("?ID_REF[^\n]*\s+)?"?!series_matrix_table_end'
+    return re.search(empty, file.read()) is not None
+
+
+def series_title(file: InputFile) -> str:
+    found = re.search(r'(?m)^!Series_title\t"?(.*?)"?$', file.head_text)
+    return found[1] if found else ""
+
+
+def supplementary_names(file: InputFile) -> list[str]:
+    return re.findall(
+        r'(?m)^!Series_supplementary_file\t"?[^\n]*/([^/"\r\n]+)', file.read().decode("latin-1")
+    )
 
 
 def companions(file: InputFile, neighbours: Neighbours) -> dict[str, InputFile]:
@@ -100,6 +124,7 @@ def platform_grid(job: Job) -> Grid:
     _, grid = _split(job, "platform", _UNQUOTED)
     if grid is None:
         raise InputError(f"{job.name} has no table of probes. Download the platform's full table from GEO.")
+    grid = with_symbols(grid)
     kept = [c for c, name in enumerate(grid.names) if c == 0 or not _BULKY_PLATFORM_COLUMNS.match(name)]
     kept = [c for c in kept if c == 0 or any(grid.texts(c))]
     return replace(grid, columns=[grid.columns[c] for c in kept], names=[grid.names[c] for c in kept])
@@ -160,12 +185,13 @@ def read_series_matrix(job: Job) -> Table:
     text, grid = _split(job, "series_matrix", _QUOTED)
     fields = _fields(text)
     if grid is None:
-        files = [cells[0].rpartition("/")[2] for cells in fields["series_supplementary_file"] if cells]
+        files = supplementary_names(job.file)
+        accession = next((cells[0] for cells in fields["series_geo_accession"] if cells), "its accession")
         raise InputError(
             f"{job.name} describes the samples but holds no values, as is usual for sequencing. "
             "The counts are in the series' supplementary files on GEO"
             f"{f' ({listed(files, 4)})' if files else ''}. "
-            "Read one of those, and give this file as its sample sheet."
+            f"Give {accession} to fetch them, or read one of them with this file as its sample sheet."
         )
     grid.annotation_columns = ()
     table = wide_table(Columns(grid, job), PROBES)

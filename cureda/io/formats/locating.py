@@ -2,15 +2,15 @@
 
 import re
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
 
 from cureda._support.wording import counted, listed
 from cureda.errors import InputError
 from cureda.io.formats.delimited import share_of_numbers
 from cureda.io.formats.foreign import why_values_are_unread
 from cureda.io.formats.gct import is_cls
+from cureda.io.formats.geo_records import locate_record
 from cureda.io.formats.geo_text import is_platform
-from cureda.io.formats.recognition import ALIASES, FORMATS, Format, recognise, require_format
+from cureda.io.formats.recognition import ALIASES, FORMATS, Format, Located, recognise, require_format
 from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded, ReadOptions
 from cureda.io.sources import geo
@@ -25,18 +25,6 @@ _SHEET_NAME = re.compile(
     r"|clinical|design|targets|labels|members|genes|features|info)$"
 )
 _ASIDE = re.compile(r"(?i)readme|licen[cs]e|copying|md5|sha256|manifest")
-
-
-@dataclass
-class Located:
-    format: Format
-    job: Job
-    name: str
-    sheets: list[InputFile] = field(default_factory=list)
-    """Other tables that were given with it, and may annotate it."""
-
-    def used_files(self) -> list[InputFile]:
-        return [*(self.job.files or [self.job.file]), *self.job.companions.values(), *self.sheets]
 
 
 def _asked_format(options: ReadOptions) -> Format | None:
@@ -153,19 +141,17 @@ def _may_be_sheet(file: InputFile) -> bool:
     )
 
 
-def _locate_accession(accession: str, options: ReadOptions) -> Located:
-    job = geo.fetch(accession, options)
-    return Located(require_format(job.file), job, accession)
-
-
 def locate(source: Source, options: ReadOptions, stack: ExitStack) -> Located:
     """Find what to read, looking only at the starts of files. They stay readable until `stack` closes."""
     if isinstance(source, geo.Accession) or (
         isinstance(source, str) and geo.is_accession(source) and not as_path(source).exists()
     ):
-        return _locate_accession(source.strip().upper(), options)
+        return locate_record(source.strip().upper(), options, stack, _locate_files)
+    return _locate_files(gather(source, stack), options)
+
+
+def _locate_files(gathered: Gathered, options: ReadOptions) -> Located:
     asked = _asked_format(options)
-    gathered = gather(source, stack)
     if all(".zarr/" in file.name for file in gathered.files) or "zarr.json" in (
         f.name for f in gathered.files
     ):

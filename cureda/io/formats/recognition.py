@@ -1,7 +1,7 @@
 """The formats, in the order in which a file's content is tried against them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cureda.errors import InputError
 from cureda.io.formats import (
@@ -49,6 +49,24 @@ class Format:
     """Whether it is meant for people, as a paper is, and so never competes with a table beside it."""
 
 
+@dataclass
+class Located:
+    """A table that has been found, and is not yet read."""
+
+    format: Format
+    job: Job
+    name: str
+    sheets: list[InputFile] = field(default_factory=list)
+    """Other tables that were given with it, and may annotate it."""
+    finish: Callable[[Table], Table] = lambda table: table
+    """Adds what its source knows about it, from the files `descriptions`."""
+    descriptions: list[InputFile] = field(default_factory=list)
+
+    def used_files(self) -> list[InputFile]:
+        own = self.job.files or [self.job.file]
+        return [*own, *self.job.companions.values(), *self.sheets, *self.descriptions]
+
+
 FORMATS = {
     format.name: format
     for format in (
@@ -80,6 +98,7 @@ FORMATS = {
         Format("json", records.read, records.recognises, general=True),
         Format("lines", raw_text.read_lines, raw_text.is_prose, general=True),
         Format("delimited", delimited.read, delimited.recognises, general=True),
+        Format("parquet-parts", arrow.read_parts, gathers=arrow.gather_parts),
         Format("reference-files", references.read, gathers=references.gather),
         Format("documents", raw_text.read_documents, gathers=raw_text.gather_documents),
         Format("count-files", counts.read_samples, gathers=counts.gather_samples),

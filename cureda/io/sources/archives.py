@@ -12,14 +12,14 @@ from cureda.errors import InputError
 from cureda.io.sources.files import InputFile, reporting_damage
 from cureda.io.sources.settings import limits, setting_name
 
-_CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
+_CLUTTER = ("__MACOSX", "Thumbs.db", "desktop.ini", "_SUCCESS", "_metadata", "_common_metadata")
 _OFFICE_MEMBERS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml", "xl/workbook.bin"}
 
 
 def is_clutter(name: str) -> bool:
-    """Whether a file is hidden, or is one that an operating system or Excel leaves behind."""
+    """Whether a file is hidden, or is one that an operating system, Excel or Spark leaves behind."""
     parts = [part for part in name.split("/") if part not in (".", "..")]
-    return any(part.startswith((".", "~$")) or part in _CLUTTER for part in parts)
+    return any(part.startswith((".", "~$", "_started_", "_committed_")) or part in _CLUTTER for part in parts)
 
 
 def check_count(name: str, count: int) -> None:

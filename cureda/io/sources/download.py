@@ -2,12 +2,17 @@
 
 import gzip
 import http.client
+import math
+import re
 import tempfile
 import time
 import urllib.error
 import urllib.request
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Generator
+from contextlib import closing
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -27,11 +32,49 @@ class NotFound(InputError):
     """The server has no such file."""
 
 
+class Refused(InputError):
+    """The server will not say whether it has the file."""
+
+
+def _asked_pause(header: str | None) -> float | None:
+    """Retry-After gives seconds or a date."""
+    text = (header or "").strip()
+    if text.isdecimal():
+        return float(text)
+    try:
+        when = parsedate_to_datetime(text)
+    except ValueError:
+        return None
+    return max((when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds(), 0)
+
+
+def _wait(seconds: float, host: str) -> None:
+    """In steps, so that it can be watched and cancelled."""
+    steps = math.ceil(seconds)
+    for step in range(steps):
+        report(f"Waiting for {host}, which is busy", step, steps)
+        time.sleep(seconds / steps)
+
+
+def _failure(error: urllib.error.HTTPError, address: str, asked: float | None) -> InputError:
+    answer = f"The server answered {error.code} ({error.reason}) for {address}"
+    if error.code in (404, 410):
+        return NotFound(f"There is nothing at {address}.")
+    if asked is not None:
+        return InputError(f"{answer}, and asks for a pause of {asked:,.0f} s. Try again then, {_BY_HAND}.")
+    if error.code in (401, 403, 407):
+        return Refused(
+            f"{answer}. It, or a proxy or firewall on the way, turned the request down, as NCBI does after "
+            f"many requests from one network. Try later, {_BY_HAND}."
+        )
+    return InputError(f"{answer}. Try later, {_BY_HAND}.")
+
+
 def _open(address: str) -> http.client.HTTPResponse:
     if urlsplit(address).scheme not in ("http", "https"):
         raise InputError(f"{address} is not a web address. Correct CUREDA_GEO_URL.")
     request = urllib.request.Request(address, headers={"User-Agent": f"cureda/{__version__}"})
-    pauses = iter(_PAUSES_S)
+    pauses, patience = iter(_PAUSES_S), float(limits().max_wait_s)
     while True:
         try:
             response: http.client.HTTPResponse = urllib.request.urlopen(
@@ -40,16 +83,15 @@ def _open(address: str) -> http.client.HTTPResponse:
             return response
         except urllib.error.HTTPError as error:
             error.close()
-            if error.code in (404, 410) or (error.code == 403 and address.endswith("/")):
-                raise NotFound(f"There is nothing at {address}.") from error
-            if error.code not in _BUSY or (pause := next(pauses, None)) is None:
-                raise InputError(
-                    f"The server answered {error.code} ({error.reason}) for {address}. Try later, {_BY_HAND}."
-                ) from error
-            time.sleep(pause)
+            asked, usual = _asked_pause(error.headers.get("Retry-After")), next(pauses, None)
+            is_busy = error.code in _BUSY or (error.code == 403 and asked is not None)
+            if not is_busy or usual is None or (pause := usual if asked is None else asked) > patience:
+                raise _failure(error, address, asked) from error
+            patience -= pause
+            _wait(pause, urlsplit(address).netloc)
 
 
-def _chunks(address: str) -> Iterator[tuple[bytes, int | None]]:
+def _chunks(address: str) -> Generator[tuple[bytes, int | None], None, None]:
     """The body in pieces, each with the size of the whole if the server gives it."""
     allowed, host = limits(), urlsplit(address).netloc
     try:
@@ -80,22 +122,33 @@ def fetch_text(address: str) -> str:
     return b"".join(chunk for chunk, _ in _chunks(address)).decode(errors="replace")
 
 
-def _check_gzip(path: Path, address: str) -> None:
+def fetch_start(address: str, count: int) -> bytes:
+    """At least the first `count` bytes, if there are so many."""
+    start = b""
+    with closing(_chunks(address)) as chunks:
+        for chunk, _ in chunks:
+            start += chunk
+            if len(start) >= count:
+                break
+    return start
+
+
+def _is_whole_file(path: Path) -> bool:
     """A proxy's error page, or a cut with no length declared, must not reach the cache."""
-    file = InputFile.from_path(path, address.rpartition("/")[2])
+    file = InputFile.from_path(path)
+    if path.suffix != ".gz":
+        is_page = re.match(r"(?i)\s*<(!doctype html|html)", file.head_text)
+        return not (is_page or file.size == 0)
     try:
         with gzip.open(path) as stream:
             while stream.read(2**22):
                 file.check_expansion(stream.tell())
-            if not stream.tell():
-                raise EOFError
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(
-            f"What came from {address} is damaged or cut short. Try again, {_BY_HAND}."
-        ) from error
+            return stream.tell() > 0
+    except (OSError, EOFError, zlib.error):
+        return False
 
 
-def download(address: str, path: Path) -> None:
+def download(address: str, path: Path, is_whole: Callable[[Path], bool] | None = None) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         scratch = tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-")
@@ -112,6 +165,6 @@ def download(address: str, path: Path) -> None:
                         f"Cannot write to {path.parent}: {error.strerror}. Free some space."
                     ) from error
                 report(f"Downloading {path.name}", stream.tell(), total)
-        if path.suffix == ".gz":
-            _check_gzip(partial, address)
+        if not (is_whole or _is_whole_file)(partial):
+            raise InputError(f"What came from {address} is damaged or cut short. Try again, {_BY_HAND}.")
         partial.replace(path)

@@ -1,20 +1,23 @@
 """Fetch a GEO series or dataset, with its platform's annotation, by its accession."""
 
-import hashlib
 import re
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from cureda.errors import InputError
-from cureda.io.formats.geo_text import platform_of, series_samples
+from cureda.io.formats.geo_text import lacks_values, platform_of, series_samples
 from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded, ReadOptions
-from cureda.io.sources.download import NotFound, download, fetch_text
-from cureda.io.sources.files import InputFile
-from cureda.io.sources.settings import cache_folder, geo_address
-
-_FOLDERS = {"GSE": "series", "GDS": "datasets", "GPL": "platforms"}
+from cureda.io.sources.download import NotFound, Refused, fetch_start, fetch_text
+from cureda.io.sources.files import HEAD_BYTES, InputFile
+from cureda.io.sources.geo_cache import address_of, cache_path, cached, cached_page
+from cureda.io.sources.geo_names import keyed_by
+from cureda.io.sources.settings import geo_site_address
 
 
 class Accession(str):
@@ -30,83 +33,127 @@ def is_accession(text: object) -> bool:
     return isinstance(text, str) and bool(re.fullmatch(r"(GSE|GDS)[0-9]{1,9}", text.strip().upper()))
 
 
-def _address(accession: str, rest: str) -> str:
-    thousand = re.sub(r"[0-9]{1,3}$", "nnn", accession)
-    return f"{geo_address()}{_FOLDERS[accession[:3]]}/{thousand}/{accession}/{rest}"
+@dataclass
+class Record:
+    """The files that describe a series or a dataset."""
+
+    files: list[InputFile]
+    """One, unless a sequencing series was run on several platforms."""
+    platform: str | None = None
+    """The one that was asked for."""
+    platforms: list[str] = field(default_factory=list)
 
 
-def _cache() -> Path:
-    """A folder for each server, so that a mirror's files are never taken for GEO's."""
-    return cache_folder() / "geo" / hashlib.sha256(geo_address().encode()).hexdigest()[:8]
+def _no_table(accession: str) -> InputError:
+    return InputError(
+        f"GEO has no table for {accession}. Check the accession. A series that is still private has none."
+    )
 
 
-def _cached(accession: str, folder: str, name: str) -> InputFile:
-    path = _cache() / name
-    if not path.exists():
-        download(_address(accession, f"{folder}/{name}"), path)
-    return InputFile.from_path(path)
+def _matrix(accession: str, name: str) -> InputFile:
+    try:
+        return cached(name, address_of(accession, f"matrix/{name}"))
+    except NotFound as error:
+        raise _no_table(accession) from error
 
 
-def _matrix_files(accession: str) -> dict[str, str]:
+def _matrix_names(accession: str) -> dict[str, str]:
     """A series' matrix files by platform, with "" for the only one. Kept, so that the cache works offline."""
-    listing = _cache() / f"{accession}.listing"
+    listing, address = cache_path(f"{accession}.listing"), address_of(accession, "matrix/")
     pattern = re.compile(rf"{accession}(?:-(GPL[0-9]+))?_series_matrix\.txt\.gz")
-    if (_cache() / (only := f"{accession}_series_matrix.txt.gz")).exists():
+    if cache_path(only := f"{accession}_series_matrix.txt.gz").exists():
         return {"": only}
     if listing.exists() and (
         kept := {m[1] or "": m[0] for m in pattern.finditer(listing.read_text("utf-8"))}
     ):
         return kept
     try:
-        page = fetch_text(_address(accession, "matrix/"))
-    except NotFound:
-        page = ""  # A mirror may serve files and not list them.
-    files = {found[1] or "": found[0] for found in pattern.finditer(page)}
-    if len(files) > 1:
-        download(_address(accession, "matrix/"), listing)
-    return files or {"": only}
+        names = {found[1] or "": found[0] for found in pattern.finditer(fetch_text(address))}
+    except (NotFound, Refused) as failure:
+        try:  # A mirror may serve files and not list them.
+            cached(only, address + only)
+        except NotFound as error:
+            raise (failure if isinstance(failure, Refused) else _no_table(accession)) from error
+        return {"": only}
+    if names and "" not in names:
+        cached_page(listing.name, address, accession)
+    return names or {"": only}
 
 
-def _series(accession: str, options: ReadOptions) -> Job:
-    files = _matrix_files(accession)
-    wanted = (options.platform or "").strip().upper()
-    if "" in files or (len(files) == 1 and not wanted):
-        job = Job(_cached(accession, "matrix", files.get("") or next(iter(files.values()))), options)
-        if wanted and (platform := platform_of(job.file)) not in (None, wanted):
-            raise ChoiceNeeded(f"{accession} has no platform {wanted}.", "platform", [str(platform)])
-        return job
-    if wanted not in files:
-        problem = f"has no platform {wanted}" if wanted else "was measured on several platforms"
-        raise ChoiceNeeded(f"{accession} {problem}.", "platform", list(files))
-    job = Job(_cached(accession, "matrix", files[wanted]), options)
-    job.settle("platform", wanted, list(files))
-    return job
-
-
-def fetch(accession: str, options: ReadOptions) -> Job:
-    """Download what is not yet in the cache, and return the job of reading it."""
-    try:
-        if accession.startswith("GSE"):
-            job = _series(accession, options)
+def _is_all_sequencing(accession: str, name: str) -> bool:
+    """Judged from the start of one matrix file, since that of an array series may be large."""
+    with suppress(InputError, zlib.error):
+        if cache_path(name).exists():
+            head = _matrix(accession, name).head
         else:
-            job = Job(_cached(accession, "soft", f"{accession}.soft.gz"), options)
+            packed = fetch_start(address_of(accession, f"matrix/{name}"), HEAD_BYTES // 4)
+            head = zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(packed, HEAD_BYTES)
+        types = re.findall(rb"(?m)^!Series_type\t(.*)", head)
+        techniques = [kind for kind in types if b" by " in kind]  # Not "Other".
+        return bool(techniques) and all(b"sequencing" in kind for kind in techniques)
+    return False
+
+
+def _series(accession: str, options: ReadOptions) -> Record:
+    names = _matrix_names(accession)
+    wanted, first = (options.platform or "").strip().upper(), next(iter(names.values()))
+    if "" in names or (len(names) == 1 and not wanted):
+        file = _matrix(accession, names.get("", first))
+        if wanted and (platform := platform_of(file)) not in (None, wanted):
+            raise ChoiceNeeded(f"{accession} has no platform {wanted}.", "platform", [str(platform)])
+        return Record([file])
+    if wanted in names:
+        return Record([_matrix(accession, names[wanted])], wanted, list(names))
+    if not wanted and _is_all_sequencing(accession, first):
+        files = [_matrix(accession, name) for name in names.values()]
+        if all(map(lacks_values, files)):  # Then one table covers the platforms, which are only instruments.
+            return Record(files)
+    problem = f"has no platform {wanted}" if wanted else "was measured on several platforms"
+    raise ChoiceNeeded(f"{accession} {problem}.", "platform", list(names))
+
+
+def fetch_record(accession: str, options: ReadOptions) -> Record:
+    """Download what is not yet in the cache."""
+    if accession.startswith("GSE"):
+        return _series(accession, options)
+    try:
+        return Record([cached(name := f"{accession}.soft.gz", address_of(accession, f"soft/{name}"))])
     except NotFound as error:
-        raise InputError(
-            f"GEO has no table for {accession}. Check the accession. A series that is still private has none."
-        ) from error
-    job.settle("companions", options.companions is not False)
+        raise _no_table(accession) from error
+
+
+def _is_whole_platform(path: Path) -> bool:
+    """GEO's site declares no length, and answers a fault with a web page."""
+    with path.open("rb") as stream:
+        start = stream.read(100)
+        stream.seek(max(path.stat().st_size - 1000, 0))
+        return start.lstrip().startswith(b"^") and b"!platform_table_end" in stream.read().lower()
+
+
+def _platform(platform: str) -> InputFile:
+    """GEO's own annotation, which only older platforms have, or else the submitter's table."""
+    curated, submitted = f"{platform}.annot.gz", f"{platform}.soft"
+    if not cache_path(submitted).exists():
+        with suppress(NotFound, Refused):
+            return cached(curated, address_of(platform, f"annot/{curated}"))
+    address = f"{geo_site_address()}query/acc.cgi?targ=self&acc={platform}&form=text&view=full"
+    return cached(submitted, address, _is_whole_platform)
+
+
+def add_platform(job: Job) -> None:
+    job.settle("companions", job.options.companions is not False)
     platform = platform_of(job.file)
-    if platform is not None and options.companions is not False:
-        try:
-            job.companions["platform"] = _cached(platform, "annot", f"{platform}.annot.gz")
-        except NotFound:
-            job.note(
-                f"GEO has no annotation file for {platform}, so the probes have no gene symbols. "
-                "Download the platform's table from its page on GEO, and give it as features."
-            )
-        except InputError as error:
-            job.note(f"The probes have no gene symbols from {platform}. {error}")
-    return job
+    if platform is None or job.options.companions is False:
+        return
+    try:
+        job.companions["platform"] = _platform(platform)
+    except NotFound:
+        job.note(
+            f"GEO has no annotation file for {platform}, so the probes have no gene symbols. "
+            "Get the platform's table from its maker, and give it as features."
+        )
+    except InputError as error:
+        job.note(f"The probes have no gene symbols from {platform}. {error}")
 
 
 def sample_files(accession: str) -> list[InputFile]:
@@ -114,12 +161,15 @@ def sample_files(accession: str) -> list[InputFile]:
     accession = accession.strip().upper()
     if not accession.startswith("GSE"):
         raise InputError(f"{accession} is a dataset. For a sample sheet, give its series (GSE…).")
-    try:
-        return [_cached(accession, "matrix", name) for name in _matrix_files(accession).values()]
-    except NotFound as error:
-        raise InputError(f"GEO has no series {accession}. Check the accession.") from error
+    return [_matrix(accession, name) for name in _matrix_names(accession).values()]
 
 
-def sample_sheet(accession: str) -> pd.DataFrame:
+def sheet_of(files: Sequence[InputFile], labels: Sequence[str]) -> pd.DataFrame:
+    """The samples of series matrix files, with a column that matches these labels if one can be made."""
+    sheet = pd.concat([series_samples(Job(file)) for file in files], ignore_index=True)
+    return keyed_by(sheet, labels)
+
+
+def sample_sheet(accession: str, labels: Sequence[str] = ()) -> pd.DataFrame:
     """A row for each sample of a series, on whatever platform."""
-    return pd.concat([series_samples(Job(file)) for file in sample_files(accession)], ignore_index=True)
+    return sheet_of(sample_files(accession), labels)

@@ -28,6 +28,8 @@ class Limits:
     max_download_mb: int = 8192
     download_timeout_s: int = 30
     """How long a server may stay silent."""
+    max_wait_s: int = 60
+    """How long to wait in all when a server asks for a pause."""
 
 
 def setting_name(limit: str) -> str:
@@ -47,6 +49,12 @@ def limits() -> Limits:
 
 def geo_address() -> str:
     return (os.environ.get("CUREDA_GEO_URL") or "https://ftp.ncbi.nlm.nih.gov/geo/").rstrip("/") + "/"
+
+
+def geo_site_address() -> str:
+    """GEO's web site. Whoever names a mirror means it, so it then stands in for the site too."""
+    given = os.environ.get("CUREDA_GEO_SITE_URL") or os.environ.get("CUREDA_GEO_URL")
+    return (given or "https://www.ncbi.nlm.nih.gov/geo/").rstrip("/") + "/"
 
 
 def cache_folder() -> Path:

@@ -18,7 +18,6 @@ from cureda.io.formats.r.values import RValue
 from cureda.io.formats.variables import Side, describe_sides, table_among
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.layout import table_of_grid
-from cureda.io.grid.numbers import is_number
 from cureda.io.job import Job
 from cureda.io.sources.files import InputFile, reporting_damage
 from cureda.table import NumberedLabels, Table
@@ -75,10 +74,7 @@ def _standing(path: str, value: RValue) -> int:
 def _arrow(column: pd.Series) -> pa.Array:
     if column.dtype.kind in "if":
         return pa.array(column, from_pandas=True)
-    texts = pa.array([None if pd.isna(cell) else str(cell) for cell in column.tolist()], pa.large_string())
-    # A factor stays an annotation, even if its levels are 1, 2 and 3.
-    is_coded = isinstance(column.dtype, pd.CategoricalDtype) and all(map(is_number, column.cat.categories))
-    return texts.dictionary_encode() if is_coded else texts
+    return pa.array([None if pd.isna(cell) else str(cell) for cell in column.tolist()], pa.large_string())
 
 
 def _grid(job: Job, value: RValue) -> Grid:
@@ -91,10 +87,11 @@ def _grid(job: Job, value: RValue) -> Grid:
         raise InputError(f"The data frame in {job.name} is empty. Give a file that holds a table.")
     if len({len(cells) for _, cells in columns}) > 1:
         raise ValueError("the columns of a data frame differ in length")
-    names = [name for name, _ in columns]
-    return Grid(
-        [_arrow(cells) for _, cells in columns], names, unit="row", label_column=0 if labels else None
-    )
+    grid = Grid([_arrow(cells) for _, cells in columns], [name for name, _ in columns], unit="row")
+    grid.label_column = 0 if labels else None
+    # A factor is an annotation, even if its levels are 1, 2 and 3.
+    grid.set_aside = [position for position, (_, cells) in enumerate(columns) if cells.dtype == "category"]
+    return grid
 
 
 def _choose(job: Job, objects: dict[str, RValue]) -> str:
