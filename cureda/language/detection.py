@@ -47,7 +47,8 @@ def _best(found: dict[str, float]) -> tuple[str, list[str]]:
         for language in _languages_by_word()[word]:
             # The root lets many different words outweigh one frequent word.
             scores[language] = scores.get(language, 0.0) + weight**0.5
-    best = max(scores, key=lambda name: (scores[name], name == "english", -len(stop_words(name)), name))
+    # A long list also hits many words of its language's neighbours, so it needs a little more.
+    best = max(scores, key=lambda name: scores[name] / len(stop_words(name)) ** 0.1)
     return best, [word for word in found if word in stop_words(best)]
 
 
@@ -63,6 +64,7 @@ def detect_languages(words: Iterable[str], weights: Iterable[float] | None = Non
         else:
             covered = len(hits) >= max(_MANY_WORDS, _LEAST_COVERAGE * len(stop_words(language)))
             evident = covered or (share >= _LEAST_SHARE and len(hits) >= (2 if language == "english" else 3))
+            evident = evident or (share >= _LEAST_SHARE / 2 and len(hits) >= _MANY_WORDS)
         if not evident:
             return languages
         languages.append(language)

@@ -10,13 +10,14 @@ from importlib.resources import files
 from cureda.errors import InputError
 from cureda.language.spelling import lowered, plain
 
+# The Malay list of Stopwords ISO is the vocabulary of business news, so Malay starts from the Indonesian.
 _CODES = {
     "afrikaans": "af", "arabic": "ar", "armenian": "hy", "basque": "eu", "bengali": "bn", "breton": "br",
     "bulgarian": "bg", "catalan": "ca", "chinese": "zh", "croatian": "hr", "czech": "cs", "danish": "da",
     "dutch": "nl", "english": "en", "esperanto": "eo", "estonian": "et", "finnish": "fi", "french": "fr",
     "galician": "gl", "german": "de", "greek": "el", "gujarati": "gu", "hausa": "ha", "hebrew": "he",
     "hindi": "hi", "hungarian": "hu", "indonesian": "id", "irish": "ga", "italian": "it", "japanese": "ja",
-    "korean": "ko", "kurdish": "ku", "latin": "la", "latvian": "lv", "lithuanian": "lt", "malay": "ms",
+    "korean": "ko", "kurdish": "ku", "latin": "la", "latvian": "lv", "lithuanian": "lt", "malay": "id",
     "marathi": "mr", "norwegian": "no", "persian": "fa", "polish": "pl", "portuguese": "pt",
     "romanian": "ro", "russian": "ru", "sesotho": "st", "slovak": "sk", "slovenian": "sl", "somali": "so",
     "spanish": "es", "swahili": "sw", "swedish": "sv", "tagalog": "tl", "thai": "th", "turkish": "tr",
@@ -43,8 +44,8 @@ def stop_words(language: str) -> frozenset[str]:
         raise InputError(f"There is no stop list for {language!r}. Choose one of {', '.join(LANGUAGES)}.")
     amended = _amendments().get(language, {})
     words = set(amended.get("add", "").split())
-    # The English list of Stopwords ISO is mostly content words, country codes among them.
-    if language != "english":
+    # The English list of Stopwords ISO is mostly content words, and its Urdu list is garbled.
+    if language not in ("english", "urdu"):
         import stopwordsiso
 
         words |= stopwordsiso.stopwords(_CODES[language]) - set(amended.get("keep", "").split())

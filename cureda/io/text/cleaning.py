@@ -10,14 +10,18 @@ from cureda._support.wording import counted, joined
 from cureda.io.job import Job
 from cureda.io.text.mail import without_headers
 from cureda.io.text.web_pages import has_tags, page_text
+from cureda.io.text.words import Chunks
 
-_ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});")
+# Exports often escape what was escaped already: &amp;quot;
+_ENTITY = re.compile(r"&(?:amp;)?((?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});)")
 _MAY_HOLD_ADDRESS = re.compile(r"\.(?:(?:com|org|edu|gov|net)\b|[a-z]{2,3}/|(?<=www\.)|(?<=10\.)[0-9]{4})")
 _TO_ITS_END = r"[!#-;=?-~]*[\w/=#]"
+# A pattern that starts with a fixed character is found many times faster, so the common cases have their own.
+_URL = re.compile(rf"http[s]?://(?:{_TO_ITS_END})?", re.ASCII)
+_MAY_HOLD_MAIL_ADDRESS = re.compile(r"@(?<=\w@)")
 _ADDRESS = re.compile(
-    rf"""(?:https?|ftp)://(?:{_TO_ITS_END})?
-    | (?<![\w.+%-]) (?:
-        (?: www\. | (?:doi:\ ?)?10\.[0-9]{{4,9}}/ | (?:[\w-]++\.)+(?:com|org|edu|gov|net|co|ly|be|gl|io)/ )
+    rf"""(?<![\w.+%-]) (?:
+        (?: www\. | ftp:// | (?:doi:\ ?)?10\.[0-9]{{4,9}}/ | (?:[\w-]++\.)+(?:com|org|edu|gov|net|co|ly|be|gl|io)/ )
         {_TO_ITS_END}
         | (?:mailto:)?[\w.+%-]++@[\w-]++(?:\.[\w-]++)++
         | (?:[\w-]++\.){{2,}}(?:com|org|edu|gov|net)\b
@@ -25,7 +29,8 @@ _ADDRESS = re.compile(
     | (?<=\w)\.(?:com|org|edu|gov|net)\b""",
     re.ASCII | re.VERBOSE,
 )
-_MENTION = re.compile(r"(?:\b(?:RT|rt) )?(?<![\w@])@\w+:?", re.ASCII)
+_MENTION = re.compile(r"@(?<![\w@]@)\w+:?", re.ASCII)
+_RETWEET = re.compile(r"\b(?:RT|rt) (?=@\w)")
 _GUTENBERG = re.compile(r"\*\*\* ?(START|END) OF (?:THE|THIS) PROJECT GUTENBERG[^*]{0,300}\*\*\*")
 
 _LETTER = r"[^\W\d_]"
@@ -36,9 +41,7 @@ _LONGEST_WORD = 40
 
 
 def _without_entities(text: str) -> str:
-    for _ in range(2):  # Exports often escape what was escaped already: &amp;quot;
-        text = _ENTITY.sub(lambda found: html.unescape(found[0]), text)
-    return text
+    return _ENTITY.sub(lambda found: html.unescape(f"&{found[1]}"), text)
 
 
 def _without_html(text: str) -> str:
@@ -50,11 +53,18 @@ def _without_html(text: str) -> str:
 
 
 def _without_addresses(text: str) -> str:
-    suspect = "@" in text or "://" in text or _MAY_HOLD_ADDRESS.search(text)
+    text = _URL.sub("", text)
+    suspect = _MAY_HOLD_MAIL_ADDRESS.search(text) or _MAY_HOLD_ADDRESS.search(text)
     return _ADDRESS.sub("", text) if suspect else text
 
 
+def _without_mentions(text: str) -> str:
+    return _MENTION.sub("", _RETWEET.sub("", text) if "T @" in text or "t @" in text else text)
+
+
 def without_gutenberg_licence(text: str) -> str:
+    if "GUTENBERG" not in text:
+        return text
     start, end = 0, len(text)
     for mark in _GUTENBERG.finditer(text):
         if mark[1] == "END":
@@ -72,7 +82,7 @@ _CLEANERS: dict[str, Callable[[str], str]] = {
     "Project Gutenberg's licence": without_gutenberg_licence,
     "HTML": _without_html,
     "URLs and mail addresses": _without_addresses,
-    "@mentions": lambda text: _MENTION.sub("", text) if "@" in text else text,
+    "@mentions": _without_mentions,
 }
 
 
@@ -81,10 +91,10 @@ def strip_markup(job: Job, texts: list[str]) -> list[str]:
     cleaned = []
     for text in track(texts, "Removing markup", len(texts)):
         for what, clean in _CLEANERS.items():
-            before, text = text, clean(text)
-            changed[what] += text != before
+            if text != (text := clean(text)):
+                changed[what] += 1
         cleaned.append(text)
-    if removed := [f"{what} from {counted(count, 'document')}" for what, count in changed.items() if count]:
+    if removed := [f"{what} from {counted(count, 'document')}" for what, count in changed.items()]:
         job.note(f"Removed {joined(removed)}. To keep them, turn off the option strip_markup.")
     return cleaned
 
@@ -106,9 +116,8 @@ def join_broken_words(job: Job, texts: list[str]) -> list[str]:
     split = [_BREAK.split(text) for text in texts]
     if all(len(pieces) == 1 for pieces in split):
         return texts
-    chunks: set[str] = set()
-    for pieces in split:
-        chunks.update("\0".join(pieces[::2]).split())  # So the halves of a broken word are not known words.
+    # The null character keeps the halves of a broken word from counting as known words.
+    chunks = Chunks.of(["\0".join(pieces[::2]) for pieces in split]).distinct
     known = {chunk.lower().strip(_PUNCTUATION) for chunk in chunks}
     count = 0
     for pieces in split:

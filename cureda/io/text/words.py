@@ -9,17 +9,20 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cureda._support.progress import track
+from cureda._support.progress import report
 from cureda.language.spelling import HAN, JOINERS, KANA, lowered
 
 PAUSE = ""
 """Stands among words for a number or a punctuation mark, which no phrase crosses."""
 
+_BATCH_CHARACTERS = 2**24
 _ELIDING = ("french", "italian", "catalan")
 _ELIDED = re.compile(
     r"^(?:(?:[cdjlmnstv]|qu|ch|gl|un|(?:jus|lors|puis|quoi|quel)qu|(?:a|da|de|ne|su|co|que)ll|quest|senz"
@@ -54,12 +57,19 @@ class Chunks:
     @classmethod
     def of(cls, texts: Sequence[str]) -> "Chunks":
         places: defaultdict[str, int] = defaultdict(count().__next__)
-        documents = [
-            np.array(list(map(places.__getitem__, text.replace("\n\n", " . ").split())), np.int32)
-            for text in track(texts, "Counting terms", len(texts))
-        ]
-        sequence = np.concatenate([np.empty(0, np.int32), *documents])
-        return cls(list(places), sequence, np.cumsum([0, *map(len, documents)]))
+        sequence, lengths = [np.empty(0, np.int32)], [np.zeros(1, np.int64)]
+        batches = np.cumsum([len(text) for text in texts]) // _BATCH_CHARACTERS
+        edges = [0, *(np.flatnonzero(np.diff(batches)) + 1).tolist(), len(texts)]
+        for start, stop in pairwise(edges):
+            report("Counting terms", start, len(texts))
+            # The end of a paragraph is a pause, even after a heading with no full stop.
+            batch = [text.replace("\n\n", " . ").encode(errors="replace") for text in texts[start:stop]]
+            split = pc.utf8_split_whitespace(pa.array(batch, pa.large_string()))
+            coded = split.flatten().dictionary_encode()
+            known = np.array([places[chunk] for chunk in coded.dictionary.to_pylist()], np.int32)
+            sequence.append(known[coded.indices.to_numpy()])
+            lengths.append(split.value_lengths().to_numpy())
+        return cls(list(places), np.concatenate(sequence), np.cumsum(np.concatenate(lengths)))
 
     def sample(self, size: int) -> list[str]:
         """Chunks from all over the corpus, in proportion to their use."""
