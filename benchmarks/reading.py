@@ -13,6 +13,7 @@ from benchmarks.measure import median_seconds, peak_memory, print_table, verdict
 from cureda.io import read_table
 
 ROWS, COLS = 22_283, 107
+HEADER = ["values", "cureda (s)", "pandas (s)", "ratio", "at most 1"]
 
 
 def write_table(path: Path, values: np.ndarray) -> Path:
@@ -30,21 +31,36 @@ def warmed_up(path: Path) -> Path:
     return path
 
 
+def compared(path: Path, values: np.ndarray, repeats: int) -> list[str]:
+    assert np.array_equal(read_table(path).values, values)
+    seconds = median_seconds(
+        {"cureda": partial(read_table, path), "pandas": partial(pd.read_csv, path)}, repeats
+    )
+    ratio = seconds["cureda"] / seconds["pandas"]
+    return [*(f"{time:.3f}" for time in seconds.values()), f"{ratio:.2f}", verdict(ratio <= 1)]
+
+
 def against_pandas(folder: Path, intensities: np.ndarray) -> None:
     counts = np.random.default_rng(1).negative_binomial(1, 0.01, intensities.shape)
     kinds = {"intensities, 5 decimals": intensities.round(5), "17 digits": intensities, "counts": counts}
-    rows = []
-    for kind, values in kinds.items():
-        path = write_table(folder / "table.csv", values)
-        assert np.array_equal(read_table(path).values, values)
-        jobs = {"cureda": partial(read_table, path), "pandas": partial(pd.read_csv, path)}
-        seconds = median_seconds(jobs, 9)
-        ratio = seconds["cureda"] / seconds["pandas"]
-        rows.append(
-            [kind, *(f"{time:.3f}" for time in seconds.values()), f"{ratio:.2f}", verdict(ratio <= 1)]
-        )
-    header = ["values", "cureda (s)", "pandas (s)", "ratio", "at most 1"]
-    print_table(f"A clean {ROWS:,} × {COLS} CSV", header, rows)
+    rows = [
+        [kind, *compared(write_table(folder / "table.csv", values), values, 9)]
+        for kind, values in kinds.items()
+    ]
+    print_table(f"A clean {ROWS:,} × {COLS} CSV", HEADER, rows)
+
+
+def very_wide(folder: Path) -> None:
+    random, rows = np.random.default_rng(2), []
+    for width in (30_000, 100_000):
+        shape = (100, width)
+        kinds = {"intensities": random.normal(8, 2, shape).round(4), "counts": random.poisson(0.2, shape)}
+        for kind, values in kinds.items():
+            lines = [["sample", *(f"ENSG{col:011}" for col in range(width))]]
+            lines += [[f"s{row}", *map(str, cells)] for row, cells in enumerate(values.tolist())]
+            (path := folder / "wide.csv").write_text("\n".join(map(",".join, lines)))
+            rows.append([f"100 × {width:,}, {kind}", *compared(path, values, 3)])
+    print_table("A very wide CSV", HEADER, rows)
 
 
 def at_ten_times(folder: Path, intensities: np.ndarray) -> None:
@@ -64,6 +80,7 @@ def main() -> None:
     intensities = np.random.default_rng(0).normal(8, 2, (ROWS, COLS))
     with tempfile.TemporaryDirectory() as folder:
         against_pandas(Path(folder), intensities)
+        very_wide(Path(folder))
         at_ten_times(Path(folder), intensities)
 
 

@@ -22,7 +22,8 @@ from cureda.io.annotations.joining import (
 )
 from cureda.io.assembly import guess_group_column, guess_label_column
 from cureda.io.declaring import spelling_out
-from cureda.io.formats.locating import Located, locate
+from cureda.io.formats.locating import locate
+from cureda.io.formats.recognition import Located
 from cureda.io.inspection import inspect
 from cureda.io.options import OPTIONS, ReadOptions, from_format_1
 from cureda.io.sources import geo
@@ -109,7 +110,7 @@ def _read_located(located: Located) -> Table:
             table = table.with_notes(f"{platform.name} was not used. {error}")
     for sheet in located.sheets:
         table = join_if_it_fits(table, sheet)
-    return table
+    return located.finish(table)
 
 
 @spelling_out(OPTIONS)

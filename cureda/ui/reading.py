@@ -116,10 +116,10 @@ def failure(visit: Visit, failed: Failure) -> None:
                     for name in names:
                         _option(visit, request, "retry", name, OPTIONS[name], {})
         with st.container(horizontal=True, vertical_alignment="center"):
-            text.caption(
-                f"Nothing has changed: {visit.source.table.about.name} is still open, with its settings."
-            )
-            if is_new_upload and len(files) == 1 and not visit.source.origin.is_bundled:
+            if visit.is_open:
+                name = visit.source.table.about.name
+                text.caption(f"Nothing has changed: {name} is still open, with its settings.")
+            if is_new_upload and len(files) == 1 and visit.is_open and not visit.source.origin.is_bundled:
                 st.button(
                     "Use it as a sample sheet",
                     on_click=visit.attach,

@@ -93,3 +93,9 @@ def reproduced():
         return table
 
     return reproduced
+
+
+@pytest.fixture(scope="session")
+def reread(reproduced):
+    """Read text or bytes as an upload, and assert that the reading can be reproduced."""
+    return lambda content, name="table.txt", **options: reproduced(Upload(name, _bytes(content)), **options)

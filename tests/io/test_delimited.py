@@ -70,11 +70,8 @@ SAME_AS_CLEAN = {
 
 
 @pytest.mark.parametrize("content", SAME_AS_CLEAN.values(), ids=SAME_AS_CLEAN)
-def test_messy_file_reads_like_the_clean_one(content, read, check):
-    table = read(content)
-    check(table, VALUES, ROWS, COLS)
-    options = {name: value for name, value in table.about.reading.items() if name != "choices"}
-    check(read(content, **options), VALUES, ROWS, COLS)
+def test_messy_file_reads_like_the_clean_one(content, reread, check):
+    check(reread(content), VALUES, ROWS, COLS)
 
 
 @pytest.mark.parametrize(
@@ -281,6 +278,30 @@ def test_each_guess_can_be_overridden(read, check):
     assert read(CLEAN, feature_axis="cols").feature_axis == "cols"
     with pytest.raises(InputError, match=r"'1,234\.5'"):
         read("gene\ts1\na\t1,234.5\nb\t2\n", thousands="none")
+
+
+@pytest.mark.parametrize(
+    "label", ["d", '"d"', '"d, e"', '"d ""e"""', '"d\ne"', '"d', '"d" e', '""', "é"], ids=ascii
+)
+@pytest.mark.parametrize("cell", ["7", "NA", "", " 7 ", '"1,234"', "n.d.", "5%"])
+def test_wide_table_reads_as_its_narrow_start_does(label, cell, read, check):
+    def table_of(width):
+        rows = [["id", *(f"t{i}" for i in range(width))], ["a", *"1" * width], [label, *"2" * width]]
+        rows += [[""] * (width + 1), ["b", *"3" * 19, cell, *"4" * (width - 20)]]
+        return read("\n".join(map(",".join, rows)))
+
+    narrow, wide = table_of(21), table_of(600)
+    check(wide.take("cols", np.arange(21)), narrow.values, narrow.row_labels, narrow.col_labels)
+    assert wide.values[:, -1].tolist() == [1, 2, 4]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("1," * 598 + "1", "line 4, has 600 fields"), ("1," * 599 + "x1", "'t599': 'x1'")]
+)
+def test_fault_in_a_wide_table_is_named(row, message, read):
+    lines = ["id," + ",".join(f"t{i}" for i in range(600)), *(name + ",2" * 600 for name in "abcde")]
+    with pytest.raises(InputError, match=message):
+        read("\n".join([*lines[:3], f"z,{row}", *lines[3:]]))
 
 
 def test_very_wide_table(read, check):

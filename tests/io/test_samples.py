@@ -11,6 +11,7 @@ import scipy.sparse as sp
 
 from cureda.errors import InputError
 from cureda.io import read_table
+from cureda.io.options import from_format_1
 
 INPUTS = Path(__file__).parent / "inputs"
 CASES = json.loads((INPUTS / "expected.json").read_text(encoding="utf-8"))
@@ -24,13 +25,15 @@ def test_sample_reads_right_by_path_and_under_any_name(name, read, check):
 
 
 @pytest.mark.parametrize("name", READABLE)
-def test_options_in_force_reproduce_the_reading(name, check):
-    table = read_table(INPUTS / name)
-    options = json.loads(json.dumps(table.about.reading))
-    del options["choices"]
-    again = read_table(INPUTS / name, **options)
-    check(again, table.values, table.row_labels, table.col_labels)
-    assert not any("do not apply" in note for note in again.notes)
+def test_options_in_force_reproduce_the_reading(name, reproduced):
+    reproduced(INPUTS / name)
+
+
+@pytest.mark.parametrize("name", READABLE)
+def test_options_of_a_format_1_recipe_change_nothing(name, check):
+    table = read_table(INPUTS / name, **from_format_1({}))
+    check(table, **CASES[name])
+    assert not any("do not apply" in note for note in table.notes)
 
 
 @pytest.mark.parametrize("name", sorted(CASES.keys() - READABLE))
@@ -54,10 +57,14 @@ def test_faulty_sample_is_refused_by_name(name):
         ("v3_filtered_feature_bc_matrix.h5", (507, 1107), 41549, None, "symbol"),
         ("10x_pbmc68k_reduced.h5ad", (700, 765), -243.6811, "bulk_labels", None),
         ("docword.kos.txt.gz", (3430, 6906), 467714, None, None),
+        ("salmon.merged.gene_counts.tsv.gz", (63140, 6), 413196281.463, None, "gene_name"),
+        ("proteinGroups.txt.gz", (440, 11), 1834261896283, None, None),
+        ("GBM.methylation.txt.gz", (22, 288), 1301.22956, None, "Gene_Symbol"),
+        ("bbcsports_val.csv.gz", (185, 4613), 30833, "class_label", None),
     ],
 )
-def test_real_file(reference_data, name, shape, total, group, label):
-    table = read_table(reference_data / "formats" / name)
+def test_real_file(reference_data, reproduced, name, shape, total, group, label):
+    table = reproduced(reference_data / "formats" / name)
     assert table.shape == shape
     assert sp.issparse(table.values) == name.startswith(("tenx", "v3", "docword"))
     stored = table.values.data if sp.issparse(table.values) else table.values
@@ -71,6 +78,17 @@ def test_real_table_raises_no_false_alarm(reference_data, name, check):
     with gzip.open(path, "rt", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     check(read_table(path), [list(map(float, row[1:])) for row in rows], [row[0] for row in rows], header[1:])
+
+
+def test_real_decoys_and_contaminants_stay_flagged(reference_data):
+    table = read_table(reference_data / "formats" / "proteinGroups.txt.gz")
+    assert table.row_meta[["Reverse", "Potential contaminant"]].count().tolist() == [4, 85]
+    assert table.about.reading["zero_is_undetected"]
+
+
+def test_real_orange_corpus(reference_data, reproduced):
+    table = reproduced(reference_data / "formats" / "grimm-tales-selected.tab.gz")
+    assert (table.shape[0], table.about.reading["text_column"]) == (44, "Content")
 
 
 def test_real_annotations_join(reference_data):

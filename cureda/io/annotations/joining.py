@@ -193,7 +193,9 @@ def annotate(
         if isinstance(source, pd.DataFrame):
             table = _join(table, axis, sheet_of_frame(source, name), key)
         elif (accession := accession_of(source)) is not None:
-            table = _join(table, axis, sheet_of_frame(geo.sample_sheet(accession), accession), key)
+            table = _join(
+                table, axis, sheet_of_frame(geo.sample_sheet(accession, table.labels(axis)), accession), key
+            )
         elif source is not None:
             with ExitStack() as stack:
                 table = join_file(table, axis, annotation_file(source, stack), key)

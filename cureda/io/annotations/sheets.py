@@ -14,6 +14,7 @@ from cureda.io.annotations.matching import Matches, match
 from cureda.io.assembly import distinct_name, typed
 from cureda.io.formats import arrow, geo_text, records, workbook
 from cureda.io.formats.delimited import delimited_grid
+from cureda.io.formats.r import saved
 from cureda.io.formats.recognition import require_format
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid
@@ -90,6 +91,8 @@ def _load(file: InputFile, options: ReadOptions) -> Sheet:
     if format in ("parquet", "feather", "json"):
         grid = records.records_grid(job) if format == "json" else arrow.arrow_grid(job)
         return replace(_sheet_of_grid(grid, file.name), header_is_guess=False)
+    if format == "r":
+        return replace(_sheet_of_grid(saved.frame_grid(job), file.name), header_is_guess=False)
     if format not in ("delimited", "lines", "featurecounts"):
         raise InputError(
             f"{file.name} is a matrix, not a table of annotations. Give a CSV, TSV or xlsx file."

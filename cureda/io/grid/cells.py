@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import translate
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -44,9 +44,33 @@ def as_mask(booleans: Any) -> NDArray[np.bool_]:
     return np.asarray(booleans.to_numpy(zero_copy_only=False), dtype=bool)
 
 
+@dataclass(frozen=True)
+class Stacked(Sequence[Any]):
+    """Many short columns kept end to end in one array, since each call to Arrow costs more than they do."""
+
+    cells: Any
+    height: int
+
+    def __len__(self) -> int:
+        return len(self.cells) // self.height
+
+    def __getitem__(self, index: Any) -> Any:
+        position = range(len(self))[index]
+        if isinstance(position, range):
+            return [self[column] for column in position]
+        return self.cells.slice(position * self.height, self.height)
+
+    def run(self, first: int, count: int) -> Any:
+        return self.cells.slice(first * self.height, count * self.height)
+
+    def take(self, rows: NDArray[np.intp]) -> Stacked:
+        starts = np.arange(0, len(self.cells), self.height)
+        return Stacked(self.cells.take((starts[:, None] + rows).ravel()), len(rows))
+
+
 @dataclass
 class Grid:
-    columns: list[Any]
+    columns: Sequence[Any]
     """Arrow arrays of equal length: text as typed, or numbers where the format stores numbers."""
     names: list[str]
     """The header, with "" for a column that has no name."""
@@ -55,7 +79,7 @@ class Grid:
     separator: str | None = None
     """None for a format in which a number cannot be mistaken for a group of digits."""
     is_plain: bool = False
-    """Whether it is known that no cell has a comma, so that the decimal mark is the point."""
+    """Whether it is known that no cell leaves the decimal mark in doubt."""
     header_notes: list[list[str]] = field(default_factory=list)
     """Further header rows, which annotate the columns."""
     widths: NDArray[np.int64] | None = None
@@ -132,7 +156,10 @@ class Grid:
         kept = np.delete(np.arange(len(self)), np.fromiter(rows, np.intp))
         if len(kept) == len(self):
             return self
-        if len(kept) and kept[-1] - kept[0] == len(kept) - 1:
+        columns: Sequence[Any]
+        if len(kept) and isinstance(self.columns, Stacked):
+            columns = self.columns.take(kept)
+        elif len(kept) and kept[-1] - kept[0] == len(kept) - 1:
             columns = [column.slice(kept[0], len(kept)) for column in self.columns]
         else:
             indices = pa.array(kept)
@@ -144,7 +171,7 @@ class Grid:
     def rows_equal_to(self, cells: Sequence[str], first_column: int = 0) -> NDArray[np.intp]:
         """The rows that hold just these cells. Few rows survive the first column, so this is cheap."""
         rows = None
-        for column, cell in list(zip(self.columns, cells, strict=True))[first_column:]:
+        for column, cell in islice(zip(self.columns, cells, strict=True), first_column, None):
             same = as_mask(pc.equal(trimmed(column if rows is None else column.take(rows)), cell))
             rows = np.flatnonzero(same) if rows is None else rows[same]
             if not len(rows):

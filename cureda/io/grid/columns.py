@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,14 +19,16 @@ from cureda._support.progress import report
 from cureda.errors import InputError
 from cureda.io.assembly import frame_of
 from cureda.io.grid import names as known
-from cureda.io.grid.cells import Grid, as_mask, is_text, trimmed
-from cureda.io.grid.numbers import Parsed, is_number, number_style
+from cureda.io.grid.cells import Grid, Stacked, as_mask, is_text, trimmed
+from cureda.io.grid.numbers import NumberStyle, Parsed, is_number, number_style
 from cureda.io.job import Job
 from cureda.matrix import Floats
 
 _CELLS_WORTH_REPORTING = 10**7
 _UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff]")
 """Thai, Japanese and Chinese, whose words have about two characters."""
+_LEADING_COLUMNS = 16
+_COLUMNS_IN_A_RUN = 256
 _TRUTH = pa.array(["false", "true"])
 _GARBLED = re.compile(r"[-+<>~≤≥$€£(]? ?[0-9][-0-9.,' ]*(?:[eE][-+]?[0-9]*)? ?[^0-9]{0,3}")
 
@@ -51,7 +55,8 @@ class Columns:
         style = number_style(grid, self._likely_values(), self.job)
         self.decimal = style.decimal
         self.values = np.empty((len(grid.columns), len(grid)))
-        for position, column in enumerate(grid.columns):
+        for position in self._parse_in_runs(style):
+            column = grid.columns[position]
             if is_text(column) or holds_numbers(column):
                 parsed = style.parse(column)
             else:
@@ -64,6 +69,20 @@ class Columns:
             if parsed.oddities:
                 self.oddities[position] = parsed.oddities
         self.numbers = len(grid) - np.count_nonzero(np.isnan(self.values), axis=1)
+
+    def _parse_in_runs(self, style: NumberStyle) -> Iterator[int]:
+        """Read many stacked columns at a time where all is plain, and yield each column that is left."""
+        stacked = self.grid.columns
+        if not isinstance(stacked, Stacked):
+            yield from range(len(stacked))
+            return
+        edges = [0, *range(_LEADING_COLUMNS, len(stacked), _COLUMNS_IN_A_RUN), len(stacked)]
+        for first, end in pairwise(edges):
+            parsed = style.parse(stacked.run(first, end - first))
+            if parsed.unreadable is None and not parsed.oddities:
+                self.values[first:end] = parsed.values.reshape(end - first, -1)
+            else:
+                yield from range(first, end)
 
     def _likely_values(self) -> list[int]:
         """The columns by which to judge the decimal mark: labels such as 1.10 must not sway it."""

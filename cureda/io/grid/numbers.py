@@ -179,9 +179,10 @@ def _marked_cells(columns: Sequence[Any], most_rows: int | None) -> list[str]:
     return found
 
 
-def _guess_decimal(grid: Grid, columns: Sequence[Any], job: Job) -> str:
+def _guess_decimal(grid: Grid, likely_values: Sequence[int], job: Job) -> str:
     if grid.is_plain:
         return "."
+    columns = [grid.columns[column] for column in likely_values]
     for sample, most_rows in ((columns[:: len(columns) // 24 + 1], 20), (columns, None)):
         cells = _marked_cells(sample, most_rows)
         fits = Counter((bool(_WITH_POINT.fullmatch(c)), bool(_WITH_COMMA.fullmatch(c))) for c in cells)
@@ -216,7 +217,7 @@ def number_style(grid: Grid, likely_values: Sequence[int], job: Job) -> NumberSt
     options = job.options
     decimal = options.decimal or {".": ",", ",": "."}.get(options.thousands or "")
     if decimal is None:
-        decimal = _guess_decimal(grid, [grid.columns[column] for column in likely_values], job)
+        decimal = _guess_decimal(grid, likely_values, job)
         if decimal == ",":
             job.note("The comma was read as the decimal mark.")
     if decimal == options.thousands:

@@ -9,14 +9,16 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 
-from cureda._support.memory import require_memory
-from cureda.io.grid.cells import Grid, Row, grid_of_rows
+from cureda._support.memory import available_memory, require_memory
+from cureda.io.grid.cells import Grid, Row, Stacked, grid_of_rows
 from cureda.io.sources.files import TOO_LARGE
 
 WHITESPACE = " "
 """As a separator, any run of spaces and tabs."""
 
 _BYTES_PER_CELL = 14
+_WIDE = 500
+_WORKING_BYTES_PER_CELL = 100
 _RUN_OF_BLANKS = re.compile(r"[ \t]+")
 
 
@@ -42,7 +44,12 @@ class Dialect:
         cells = []
         while self.separator == WHITESPACE and text[position] in " \t":
             position += 1
+        end = text.find("\n", position)
+        end = len(text) if end < 0 else end
+        last_quote = text.rfind(self.quote, position, end)
         while found := self._field.match(text, position):
+            if last_quote < position <= end and self.separator != WHITESPACE:
+                return cells + text[position:end].split(self.separator), min(end + 1, len(text))
             doubled, escaped, bare, line_end = found.groups()
             if doubled is not None:
                 cells.append(doubled.replace(2 * self.quote, self.quote))
@@ -110,6 +117,37 @@ def _split_by_arrow(data: bytes, start: int, end: int, dialect: Dialect, width: 
     return table
 
 
+def _split_wide(data: bytes, start: int, end: int, dialect: Dialect, width: int) -> Stacked | None:
+    """Split a short and very wide table, whose quotes if any enclose whole cells, all at once."""
+    height = data.count(b"\n", start, end) + 1
+    is_simple = dialect.separator != WHITESPACE and (dialect.separator + dialect.quote).isascii()
+    if not (is_simple and height <= _WIDE <= width and start < end):
+        return None
+    if _WORKING_BYTES_PER_CELL * height * width > min(available_memory(), 2**36):
+        return None
+    content = np.frombuffer(data, np.uint8, end - start, start)
+    cuts = np.flatnonzero((content == ord(dialect.separator)) | (content == ord("\n")))
+    quotes = np.flatnonzero(content == ord(dialect.quote or "\0"))
+    if len(quotes):
+        cuts = cuts[np.searchsorted(quotes, cuts) % 2 == 0]
+    if len(cuts) + 1 != height * width or np.any(content[cuts[width - 1 :: width]] != ord("\n")):
+        return None
+    # Where each cell starts and ends. To Arrow, what lies between two cells is one more cell, never taken.
+    bounds = np.empty(2 * height * width, np.int64)
+    bounds[0], bounds[2::2], bounds[1:-1:2], bounds[-1] = 0, cuts + 1, cuts, len(content)
+    quoted = 2 * np.searchsorted(cuts, quotes[::2])
+    if not (
+        np.array_equal(bounds[quoted], quotes[::2]) and np.array_equal(bounds[quoted + 1], quotes[1::2] + 1)
+    ):
+        return None
+    bounds[quoted] += 1
+    bounds[quoted + 1] -= 1
+    buffers = [None, pa.py_buffer(bounds), pa.py_buffer(content)]
+    pieces = pa.Array.from_buffers(pa.large_string(), len(bounds) - 1, buffers)
+    by_column = np.arange(0, 2 * width, 2, np.int32)[:, None] + np.arange(0, len(bounds), 2 * width, np.int32)
+    return Stacked(pieces.take(by_column.ravel()), height)
+
+
 def _has_loose_quote(data: bytes, start: int, dialect: Dialect) -> bool:
     content = np.frombuffer(data, np.uint8, offset=start)
     quotes = np.flatnonzero(content == ord(dialect.quote))
@@ -138,10 +176,15 @@ def split_body(
     def line_of(row: int) -> int:
         return next(islice(rows(), row, None)).line
 
-    if (table := _split_by_arrow(data, start, end, dialect, len(names))) is not None:
+    if (stacked := _split_wide(data, start, end, dialect, len(names))) is not None:
+        grid = Grid(stacked, names, line_of)
+    elif (table := _split_by_arrow(data, start, end, dialect, len(names))) is not None:
         grid = Grid(table.columns, names, line_of)
     else:
         grid = grid_of_rows(rows(), names)
     grid.separator = dialect.separator
     grid.is_plain = dialect.separator == "," and data.find(dialect.quote.encode() or b"\0", start, end) < 0
+    if stacked is not None and not grid.is_plain:
+        cells = stacked.cells.buffers()[2].to_pybytes()
+        grid.is_plain = b"," not in cells and (dialect.separator == "," or b"." not in cells)
     return grid
