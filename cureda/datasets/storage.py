@@ -23,12 +23,6 @@ _LABEL = "label"
 _TEXTS = "texts.json.xz"
 
 
-def data_folder() -> Path:
-    """An installed package carries the data inside it; a checkout keeps it beside the package."""
-    here = Path(__file__).resolve().parent
-    return here / "data" if (here / "data").is_dir() else here.parents[1] / "datasets"
-
-
 @cache
 def _read_texts(path: Path) -> tuple[str, ...]:
     return tuple(json.loads(lzma.decompress(path.read_bytes())))

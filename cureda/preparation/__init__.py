@@ -6,6 +6,7 @@ from cureda.preparation.pipeline import Fold, prepare, prepare_fold
 from cureda.preparation.proposals import Proposal, presets, propose
 from cureda.preparation.spelling import join_step, parse_steps, split_step, step_name
 from cureda.preparation.steps import STEPS, Step
+from cureda.preparation.subjects import recognised
 
 __all__ = [
     "STEPS",
@@ -21,6 +22,7 @@ __all__ = [
     "prepare_fold",
     "presets",
     "propose",
+    "recognised",
     "split_step",
     "starting_step",
     "step_name",

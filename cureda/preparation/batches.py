@@ -18,6 +18,7 @@ from cureda.table import Table
 MOST_BATCHES = 200
 _DEPENDENT = 1e-10
 """A singular value of the design below this share of the largest is rounding error."""
+_ROUNDING = 1e-14
 _CONFOUNDED = 0.3
 """The share of what sets a group apart that may be removed without a warning."""
 _STEP_NAMES = ("remove-batch", "remove-covariate")
@@ -43,7 +44,7 @@ def _covariate(table: Table, name: str) -> Floats:
             f"The annotation {name!r} is not all numbers: it holds {listed(words, 3)}. "
             "Use remove-batch for categories."
         )
-    return numbers
+    return np.asarray(numbers)
 
 
 def _design(table: Table, effect: Effect, is_training: Mask) -> Floats:
@@ -104,6 +105,15 @@ def confounding(table: Table, effects: Sequence[Effect], group: str) -> str | No
     )
 
 
+def _fits(table: Table, basis: Floats) -> Floats:
+    """Each feature's coefficients: exactly 0 for a constant one, which rounding would otherwise disturb."""
+    level = np.full(len(basis), len(basis) ** -0.5)
+    products = table.matrix.along(table.feature_axis) @ np.column_stack([basis, level])
+    if not np.isfinite(products).all():
+        refuse_magnitudes(table)
+    return np.where(abs(products[:, :-1]) > _ROUNDING * abs(products[:, -1:]), products[:, :-1], 0.0)
+
+
 def remove_effect(stage: Stage, name: str, is_numeric: bool) -> Stage:
     """Subtract each feature's least-squares fit on the annotation, which leaves its mean as it was."""
     table, samples = stage.table, stage.table.sample_axis
@@ -120,10 +130,7 @@ def remove_effect(stage: Stage, name: str, is_numeric: bool) -> Stage:
             f"The annotation {name!r} accounts for every difference between the {table.noun(samples)}, so "
             f"nothing would be left. Choose one whose values several {table.noun(samples)} share."
         )
-    training = stage.training
-    fits = training.matrix.along(table.feature_axis) @ basis[is_training]
-    if not np.isfinite(fits).all():
-        refuse_magnitudes(training)
+    fits = _fits(stage.training, basis[is_training])
     factors = (-basis, fits) if samples == "rows" else (fits, -basis)
     notes = _notes(table, effects[-1])
     group = table.about.group_column

@@ -18,6 +18,10 @@ from cureda.table import Table
 
 def option_choices(table: Table, step: str, option: StepOption, values: Mapping[str, Any]) -> list[str]:
     """What an option that is no number can be in the unprepared `table`, given the step's other `values`."""
+    if option.kind == "language":
+        from cureda.language import LANGUAGES
+
+        return list(LANGUAGES)
     if option.kind == "values":
         return list(levels(table, values["annotation"]).categories)
     sheet = table.meta(table.sample_axis)

@@ -28,7 +28,7 @@ def flag_negative(values: Floats) -> Floats:
 
 def flag_detected(values: Floats) -> Floats:
     """Neither zero nor missing."""
-    return ((values != 0) & np.isfinite(values)).astype(np.float64)
+    return np.asarray((values != 0) & np.isfinite(values), dtype=np.float64)
 
 
 def named(table: Table, axis: Axis, chosen: NDArray[np.bool_]) -> str:
@@ -40,7 +40,7 @@ def named(table: Table, axis: Axis, chosen: NDArray[np.bool_]) -> str:
 
 def locate(table: Table, flag: Flag, noun: str) -> str | None:
     """How many entries are flagged and where the first is, or None if none is."""
-    per_row = table.matrix.map_entries(flag).sums("rows")
+    per_row = table.matrix.sums_of(flag, "rows")
     if not per_row.any():
         return None
     row = int(np.argmax(per_row > 0))

@@ -1,4 +1,4 @@
-"""Steps that keep some of the features, in their original order."""
+"""Steps that drop the features or samples of which there is too little."""
 
 from functools import partial
 
@@ -7,14 +7,14 @@ import numpy as np
 from cureda._support.wording import counted
 from cureda.errors import InputError
 from cureda.matrix import Axis, Floats
+from cureda.preparation.depth import median_depth
 from cureda.preparation.domain import flag_detected, named
-from cureda.preparation.moments import measure_centring, reciprocal
+from cureda.preparation.moments import checked_sums, reciprocal
 from cureda.preparation.stage import Mask, Stage
-from cureda.preparation.weighting import checked_sums
 from cureda.table import counted_items
 
-_TIE = 1e-11
-"""Variances this close, relatively, are equal, so that dense and sparse tables keep the same features."""
+TIE = 1e-11
+"""Numbers this close, relatively, are equal, so that dense and sparse tables keep the same features."""
 
 
 def dropping(stage: Stage, axis: Axis, dropped: Mask, why: str, remedy: str = "Lower the number") -> Stage:
@@ -41,7 +41,7 @@ def min_label_length(stage: Stage, shortest: int) -> Stage:
 
 def min_samples(stage: Stage, fewest: int) -> Stage:
     table = stage.training
-    found = table.matrix.map_entries(flag_detected).sums(table.feature_axis)
+    found = table.matrix.sums_of(flag_detected, table.feature_axis)
     fewest = min(fewest, table.matrix.size_of(table.sample_axis))
     why = f"found in fewer than {counted_items(table, table.sample_axis, fewest)}"
     return dropping(stage, table.feature_axis, found < fewest, why)
@@ -49,13 +49,13 @@ def min_samples(stage: Stage, fewest: int) -> Stage:
 
 def min_features(stage: Stage, fewest: int) -> Stage:
     table = stage.table
-    found = table.matrix.map_entries(flag_detected).sums(table.sample_axis)
+    found = table.matrix.sums_of(flag_detected, table.sample_axis)
     why = f"with fewer than {counted_items(table, table.feature_axis, fewest)}"
     return dropping(stage, table.sample_axis, found < fewest, why)
 
 
 def _flag_reaching(level: float, values: Floats) -> Floats:
-    return (values >= level * (1 - _TIE)).astype(np.float64)
+    return (values >= level * (1 - TIE)).astype(np.float64)
 
 
 def min_count(stage: Stage, count: float, fewest: int) -> Stage:
@@ -63,29 +63,8 @@ def min_count(stage: Stage, count: float, fewest: int) -> Stage:
     table = stage.training
     features, samples = table.feature_axis, table.sample_axis
     totals = checked_sums(table, samples)
-    depth = np.median(totals[totals > 0]) if totals.any() else 0.0
-    at_depth = table.matrix.scale(samples, depth * reciprocal(totals))
-    reached = at_depth.map_entries(partial(_flag_reaching, count)).sums(features)
+    at_depth = table.matrix.scale(samples, median_depth(totals) * reciprocal(totals))
+    reached = at_depth.sums_of(partial(_flag_reaching, count), features)
     fewest = min(fewest, len(totals))
     why = f"that reach {count:,g} in fewer than {counted_items(table, samples, fewest)}, at the median depth"
     return dropping(stage, features, reached < fewest, why, "Lower the numbers")
-
-
-def _keeping_top(stage: Stage, scores: Floats, count: int) -> Stage:
-    table, cutoff = stage.table, np.partition(scores, -count)[-count]
-    margins = sorted([cutoff * (1 - _TIE), cutoff * (1 + _TIE)])
-    kept = scores > margins[1]
-    tied = np.flatnonzero(~kept & (scores >= margins[0]))
-    kept[tied[: count - kept.sum()]] = True
-    note = f"Kept the {count:,} most variable of {len(scores):,} {table.noun(table.feature_axis)}."
-    return stage.keeping(table.feature_axis, kept).noting(note)
-
-
-def top_variance(stage: Stage, count: int) -> Stage:
-    table, features = stage.table, stage.table.feature_axis
-    total = table.matrix.size_of(features)
-    if count >= total:
-        return stage.noting(
-            f"Kept all {counted_items(table, features, total)}, as there are no more than {count:,}."
-        )
-    return _keeping_top(stage, measure_centring(stage.training, features).variances, count)

@@ -16,7 +16,7 @@ def _finite_or(substitute: float, values: Floats) -> Floats:
     return np.where(np.isfinite(values), values, substitute)
 
 
-def _finite_or_zero(values: Floats) -> Floats:
+def finite_or_zero(values: Floats) -> Floats:
     return _finite_or(0.0, values)
 
 
@@ -32,7 +32,7 @@ def count_missing(table: Table) -> Floats:
     # This test also serves a centred sparse table, whose entries cannot be mapped.
     if np.isfinite(sums).all():
         return np.zeros(len(sums))
-    return table.matrix.map_entries(flag_missing).sums(features)
+    return table.matrix.sums_of(flag_missing, features)
 
 
 def _filled_with_means(stage: Stage, missing: Floats) -> Stage:
@@ -44,11 +44,11 @@ def _filled_with_means(stage: Stage, missing: Floats) -> Stage:
     training = stage.training
     known, observed = training.matrix, training.matrix.size_of(table.sample_axis) - missing
     gapped = known.map_entries(_finite_or_nan)
-    means = known.map_entries(_finite_or_zero).sums(features) / observed
+    means = known.sums_of(finite_or_zero, features) / observed
     # Correcting the rounding of the means keeps a constant feature constant.
     means += gapped.fill_missing(features, means).shift(features, -means).sums(features) / observed
     if not np.isfinite(means).all():
-        refuse_magnitudes(replace(training, values=known.map_entries(_finite_or_zero)))
+        refuse_magnitudes(replace(training, values=known.map_entries(finite_or_zero)))
     return stage.with_values(table.matrix.map_entries(_finite_or_nan).fill_missing(features, means)).noting(
         f"Filled {counted(int(gaps.sum()), 'missing or infinite value')} in "
         f"{named(table, features, gaps > 0)} with the {table.noun(features, 1)}'s mean."
@@ -88,5 +88,5 @@ def missing_as_zero(stage: Stage) -> Stage:
     count = int(count_missing(stage.table).sum())
     if count == 0:
         return stage
-    filled = stage.with_values(stage.table.matrix.map_entries(_finite_or_zero))
+    filled = stage.with_values(stage.table.matrix.map_entries(finite_or_zero))
     return filled.noting(f"Set {counted(count, 'missing or infinite value')} to zero.")

@@ -1,11 +1,13 @@
 """Means and spreads of rows or columns, accurate even when the mean dwarfs the spread."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from cureda.matrix import Axis, Floats, Matrix, other_axis
-from cureda.preparation.domain import refuse_magnitudes
+from cureda.preparation.domain import refuse_magnitudes, refuse_negatives
 from cureda.table import Table
 
 _SMALLEST_SAFE_SQUARE = 1e-290
@@ -18,6 +20,19 @@ def sums_and_squares(table: Table, per: Axis) -> tuple[Floats, Floats]:
     if not np.isfinite(squares).all() or np.any((squares < _SMALLEST_SAFE_SQUARE) & (sums != 0)):
         refuse_magnitudes(table)
     return sums, squares
+
+
+def _nan_unless_count(function: Callable[[Floats], Floats], values: Floats) -> Floats:
+    return np.where((values >= 0) & (values < np.inf), function(values), np.nan)
+
+
+def checked_sums(table: Table, per: Axis, function: Callable[[Floats], Floats] = np.asarray) -> Floats:
+    """Sums of a function of the entries. The same pass shows whether all are finite and nonnegative."""
+    sums = table.matrix.sums_of(partial(_nan_unless_count, function), per)
+    if not np.isfinite(sums).all() or not np.isfinite(1e6 * reciprocal(sums)).all():
+        refuse_negatives(table)
+        refuse_magnitudes(table)
+    return sums
 
 
 def reciprocal(values: Floats) -> Floats:

@@ -37,6 +37,9 @@ class Stage:
         """Where a statistic of each row or each column comes from: a sample's own needs no training."""
         return self.training if per == self.table.feature_axis else self.table
 
+    def of_training(self, per_sample: NDArray[Any]) -> NDArray[Any]:
+        return per_sample if self.is_training is None else per_sample[self.is_training]
+
     def origins(self, axis: Axis) -> Indices:
         known = self.features if axis == self.table.feature_axis else self.samples
         return np.arange(self.table.matrix.size_of(axis)) if known is None else known

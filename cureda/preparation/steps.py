@@ -4,7 +4,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from cureda.preparation import filtering, missing, orientation, scaling, subsets, weighting
+from cureda.preparation import (
+    batches,
+    depth,
+    filtering,
+    labels,
+    missing,
+    orientation,
+    scaling,
+    subsets,
+    variable,
+    weighting,
+)
 from cureda.preparation.options import StepOption, as_field
 from cureda.preparation.stage import Stage
 
@@ -22,11 +33,6 @@ class Step:
     """For an error message, where the options have no defaults to show."""
     is_offered: bool = True
     """Whether the app lists it."""
-
-    @property
-    def default(self) -> int | float | str | None:
-        """The value of the first option when none is given."""
-        return self.options[0].default if self.options else None
 
     @property
     def usage(self) -> str:
@@ -66,6 +72,25 @@ _STEPS = (
         subsets.drop_samples,
         _ANNOTATION_VALUES,
         "quality:poor",
+    ),
+    Step(
+        "drop-controls",
+        "Drop controls",
+        "Drop control probes, spike-ins, decoys and contaminants, such as AFFX-, ERCC-, REV__ and CON__.",
+        labels.drop_controls,
+    ),
+    Step(
+        "drop-non-words",
+        "Drop numbers and punctuation",
+        "Drop the terms that have no letter.",
+        labels.drop_non_words,
+    ),
+    Step(
+        "stop-words",
+        "Drop stop words",
+        "Drop a language's commonest words, such as 'the', 'which' and 'should'.",
+        labels.drop_stop_words,
+        (StepOption("language", "Language", "language", "english"),),
     ),
     Step(
         "min-features",
@@ -126,14 +151,27 @@ _STEPS = (
         "cpm",
         "Counts per million",
         "Scale each sample to sum to a million, which removes differences in sequencing depth.",
-        partial(weighting.equal_depth, total=1e6),
+        partial(depth.equal_depth, total=1e6),
     ),
     Step(
         "equal-depth",
         "Equal depth",
         "Scale each sample to the same total, which removes differences in sequencing depth.",
-        weighting.equal_depth,
+        depth.equal_depth,
         (StepOption("total", "Total", "number", 10_000.0, words=("median",)),),
+    ),
+    Step(
+        "median-ratio",
+        "Match the samples' medians",
+        "Scale the samples so that a typical feature is the same in each, as DESeq2's size factors do.",
+        depth.median_ratio,
+    ),
+    Step(
+        "variable-genes",
+        "Keep variable genes",
+        "Keep the N genes that vary most for their mean count. It goes before the logarithm.",
+        variable.variable_genes,
+        (StepOption("n", "Genes to keep", "count", 2000),),
     ),
     Step(
         "log2",
@@ -141,6 +179,13 @@ _STEPS = (
         "Replace x by log₂(1 + x / offset), so that a few large values do not dominate.",
         weighting.log2,
         (StepOption("offset", "Offset", "number", 1.0, is_implied=True),),
+    ),
+    Step(
+        "detection-limit",
+        "Detection limit",
+        "Raise zeros and other low values to a limit, and measure every value from there.",
+        weighting.detection_limit,
+        (StepOption("limit", "Limit", "number", 1.0),),
     ),
     Step(
         "tfidf",
@@ -155,10 +200,26 @@ _STEPS = (
         weighting.log_entropy,
     ),
     Step(
+        "remove-batch",
+        "Remove a batch",
+        "Give each feature the same mean in every batch, as limma's removeBatchEffect does.",
+        partial(batches.remove_effect, is_numeric=False),
+        (_ANNOTATION,),
+        "run",
+    ),
+    Step(
+        "remove-covariate",
+        "Remove a covariate",
+        "Take out of each feature its linear trend with a number, such as age or RNA quality.",
+        partial(batches.remove_effect, is_numeric=True),
+        (StepOption("annotation", "Annotation", "numeric annotation"),),
+        "age",
+    ),
+    Step(
         "top-variance",
         "Keep the most variable",
         "Keep the N features that vary most across the samples.",
-        filtering.top_variance,
+        variable.top_variance,
         (StepOption("n", "Features to keep", "count", 2000),),
     ),
     Step("center-rows", "Centre rows", "Subtract each row's mean.", partial(scaling.center, per="rows")),

@@ -1,17 +1,15 @@
 """Steps that put counts and intensities on a scale fit for comparison."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from cureda._support.wording import counted
-from cureda.matrix import Axis, Floats
+from cureda.matrix import Floats
 from cureda.preparation.domain import flag_negative, named, refuse_magnitudes, refuse_negatives
-from cureda.preparation.moments import reciprocal
+from cureda.preparation.moments import checked_sums, reciprocal
 from cureda.preparation.scaling import unit_norm
 from cureda.preparation.stage import Stage
-from cureda.table import Table
 
 _NO_WEIGHT = 1e-13
 """Entropy weights below this are the rounding error of a term that is spread evenly."""
@@ -30,21 +28,12 @@ def _clipped(values: Floats) -> Floats:
     return np.maximum(values, 0.0)
 
 
+def _above(limit: float, values: Floats) -> Floats:
+    return _clipped(values - limit)
+
+
 def _times_log(values: Floats) -> Floats:
     return values * np.log(values, out=np.zeros_like(values), where=values > 0)
-
-
-def _nan_unless_count(function: Callable[[Floats], Floats], values: Floats) -> Floats:
-    return np.where((values >= 0) & (values < np.inf), function(values), np.nan)
-
-
-def checked_sums(table: Table, per: Axis, function: Callable[[Floats], Floats] = np.asarray) -> Floats:
-    """Sums of a function of the entries. The same pass shows whether all are finite and nonnegative."""
-    sums = table.matrix.map_entries(partial(_nan_unless_count, function)).sums(per)
-    if not np.isfinite(sums).all() or not np.isfinite(1e6 * reciprocal(sums)).all():
-        refuse_negatives(table)
-        refuse_magnitudes(table)
-    return sums
 
 
 def log2(stage: Stage, offset: float) -> Stage:
@@ -56,25 +45,16 @@ def log2(stage: Stage, offset: float) -> Stage:
 
 def clip_negative(stage: Stage) -> Stage:
     matrix = stage.table.matrix
-    count = int(matrix.map_entries(flag_negative).sums("cols").sum())
+    count = int(matrix.sums_of(flag_negative, "cols").sum())
     if count == 0:
         return stage
     clipped = stage.with_values(matrix.map_entries(_clipped))
     return clipped.noting(f"Set {counted(count, 'negative value')} to zero.")
 
 
-def equal_depth(stage: Stage, total: float | str) -> Stage:
-    """scanpy's `normalize_total`. `total` is a number or "median"."""
-    table, samples = stage.table, stage.table.sample_axis
-    totals = checked_sums(table, samples)
-    if isinstance(total, str):
-        known = totals if stage.is_training is None else totals[stage.is_training]
-        total = float(np.median(known[known > 0])) if known.any() else 1.0
-        stage = stage.noting(f"Scaled each {table.noun(samples, 1)} to the median total, {total:,.6g}.")
-    scaled = stage.with_values(table.matrix.scale(samples, total * reciprocal(totals)))
-    if totals.all():
-        return scaled
-    return scaled.noting(f"{named(table, samples, totals == 0)} had no counts and stayed at zero.")
+def detection_limit(stage: Stage, limit: float) -> Stage:
+    """max(x, limit) less the constant `limit`, so that a zero stays a zero."""
+    return stage.with_values(stage.table.matrix.map_entries(partial(_above, limit)))
 
 
 def tfidf(stage: Stage) -> Stage:
@@ -95,7 +75,7 @@ def log_entropy(stage: Stage) -> Stage:
     weights = np.ones_like(totals)
     if documents > 1:
         # Σ p ln p = (Σ x ln x − total · ln total) / total.
-        spread = (table.matrix.map_entries(_times_log).sums(terms) - _times_log(totals)) * reciprocal(totals)
+        spread = (table.matrix.sums_of(_times_log, terms) - _times_log(totals)) * reciprocal(totals)
         if not np.isfinite(spread).all():
             refuse_magnitudes(table)
         weights += spread / np.log(documents)

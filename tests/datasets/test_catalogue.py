@@ -1,19 +1,24 @@
 import re
+import subprocess
+import sys
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
 
+from cureda import cur
+from cureda._support.bundled import data_folder
 from cureda.datasets import DATASETS, load_dataset, storage
 from cureda.errors import InputError
-from cureda.preparation import prepare
+from cureda.preparation import prepare, presets, propose
 
 
 def test_real_tables_come_first_and_golub_is_the_default():
-    assert list(DATASETS)[:3] == ["golub", "all-leukemia", "state-of-the-union"]
-    assert [about.synthetic for about in DATASETS.values()] == [False] * 3 + [True] * 4
+    assert list(DATASETS)[:4] == ["golub", "all-leukemia", "pancreas", "state-of-the-union"]
+    assert [about.synthetic for about in DATASETS.values()] == [False] * 4 + [True] * 4
 
 
 @pytest.mark.parametrize("name", DATASETS)
@@ -53,9 +58,44 @@ def test_annotations_line_up_with_labels():
 
 def test_speeches_stay_sparse_under_the_papers_preparation():
     table = load_dataset("state-of-the-union")
-    prepared = prepare(table, table.about.recommended_steps)
+    prepared = prepare(table, presets(table)["Long terms, unit length (Sorensen and Embree)"])
     assert sp.issparse(prepared.values) and prepared.shape == (249, 22_950)
     np.testing.assert_allclose(prepared.matrix.squares("rows"), 1)
+
+
+REAL = [name for name, about in DATASETS.items() if not about.synthetic]
+
+
+@pytest.mark.parametrize("name", REAL)
+def test_the_same_table_from_a_file_would_get_the_recommended_steps(name):
+    table = load_dataset(name)
+    unadvised = replace(table, about=replace(table.about, recommended_steps=None))
+    assert tuple(step for step, _ in propose(unadvised)) == table.about.recommended_steps
+
+
+def default_picks(name, k):
+    table = load_dataset(name)
+    prepared = prepare(table, table.about.recommended_steps)
+    result = cur(prepared, k)
+    places = result.rows if table.feature_axis == "rows" else result.cols
+    return [prepared.labels(table.feature_axis)[place] for place in places]
+
+
+def test_the_default_picks_are_what_an_expert_expects():
+    assert {"INS", "GCG", "SST"} <= set(default_picks("pancreas", 12))
+    words = set(default_picks("state-of-the-union", 30))
+    assert {"tonight", "economic", "gentlemen"} <= words and not words & {"which", "their", "should", "there"}
+    for name in ("golub", "all-leukemia"):
+        assert not [probe for probe in default_picks(name, 30) if probe.startswith("AFFX")]
+
+
+def test_preparing_golub_loads_neither_genes_nor_languages():
+    program = (
+        "import sys; from cureda.datasets import load_dataset; from cureda.preparation import *;"
+        "t = load_dataset('golub'); propose(t); prepare(t, presets(t)['Proposed']);"
+        "print({'cureda.genes', 'cureda.language', 'cureda.io', 'sklearn'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
 
 
 def test_texts_are_unpacked_late_and_match_the_counts():
@@ -82,9 +122,9 @@ def test_names_are_forgiving_and_an_unknown_one_lists_the_choices():
         load_dataset("../golub")
 
 
-def test_the_data_is_credited_and_within_eight_megabytes():
-    folder = storage.data_folder()
-    assert sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) <= 8e6
-    for name in (name for name, about in DATASETS.items() if not about.synthetic):
+def test_the_data_is_credited_and_within_fourteen_megabytes():
+    folder = data_folder()
+    assert sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) <= 14e6
+    for name in REAL:
         assert f"## {name}" in (folder / "README.md").read_text("utf-8")
         assert (folder / name / "LICENCE").is_file()

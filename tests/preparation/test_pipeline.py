@@ -1,14 +1,18 @@
 import pickle
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from cureda.errors import InputError
 from cureda.matrix import BlockedMatrix
-from cureda.preparation import STEPS, prepare
+from cureda.preparation import STEPS, join_step, parse_steps, prepare, split_step, starting_step
 from cureda.table import Table
 from tests.matrix.kinds import MemorySource
 
@@ -37,6 +41,13 @@ def test_a_data_frame_keeps_its_labels():
         (["top-variance:0"], "whole number above 0"),
         (["top-variance:1.5"], "as in top-variance:2000"),
         (["min-label-length:"], "whole number above 0"),
+        (["log2:0"], "a number above 0"),
+        (["equal-depth:nan"], "a number above 0 or median"),
+        (["min-count:1:2:3"], "too many values.*min-count:COUNT:SAMPLES"),
+        (["keep-samples:tissue"], "one or more values, as in keep-samples:tissue:liver"),
+        (["remove-batch"], "an annotation's name"),
+        (["remove-batch:run"], "no annotation called 'run'.*sample sheet"),
+        (["stop-words:klingon"], "klingon"),
         (None, "must be a list"),
     ],
 )
@@ -69,15 +80,42 @@ class PicklingSource(MemorySource):
         return super().run(pickle.loads(pickle.dumps(list(jobs))))
 
 
-@pytest.mark.parametrize("name", [name for name in STEPS if f"`{name}" in MANUAL])
+@pytest.mark.parametrize("name", STEPS)
 def test_each_step_can_travel_and_makes_at_most_the_documented_passes(name):
-    values = np.random.default_rng(0).uniform(5, 6, (2001, 4))
-    values[3, 1] = np.nan if name in ("impute", "drop-missing") else -1 if name == "clip-negative" else 5
-    source = PicklingSource(values)
-    labels = [f"term{i}" for i in range(2001)]
-    prepared = prepare(Table(BlockedMatrix(source), labels), [name])
-    documented = next(line for line in MANUAL.splitlines() if line.startswith("| `") and f"`{name}" in line)
+    values = np.random.default_rng(0).uniform(15, 16, (2001, 6))
+    has_gap = name in ("impute", "drop-missing", "missing-as-zero")
+    values[3, 1] = np.nan if has_gap else -1 if name == "clip-negative" else 15
+    sheet = pd.DataFrame({"run": list("aaabbb"), "age": [3, 1, 4, 1, 5, 9]})
+    table = Table(values, [f"term{i}" for i in range(2001)], col_meta=sheet)
+    source, step = PicklingSource(values), starting_step(table, name)
+    prepared = prepare(replace(table, values=BlockedMatrix(source)), [step])
+    documented = next(line for line in MANUAL.splitlines() if re.match(rf"\| [^|]*`{name}[`:]", line))
     assert source.passes == int(documented.split("|")[-2].split()[-1])
     np.testing.assert_allclose(
-        prepared.matrix.toarray(), prepare(Table(values, labels), [name]).values, atol=1e-12
+        prepared.matrix.toarray(), prepare(table, [step]).values, rtol=1e-12, atol=1e-12
     )
+
+
+NAMES = st.lists(st.sampled_from([*"aZ2C%,:= \n\xa0é|+", "%2C"]), min_size=1).map("".join)
+
+
+@given(NAMES, st.lists(NAMES, min_size=1, max_size=3, unique=True))
+@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+def test_any_annotation_and_values_survive_a_list_joined_by_commas(name, values):
+    given = {"annotation": name, "values": tuple(values)}
+    text = join_step("keep-samples", given)
+    assert parse_steps(f"log2,{text} , cpm") == ("log2", text, "cpm")
+    assert split_step(text) == ("keep-samples", given)
+
+
+def test_options_are_spelled_one_way():
+    typed = "LOG2:1.0, log2:.50, Equal-Depth:1e4, equal-depth:Median, min-count:5, stop-words:German"
+    assert parse_steps(typed) == (
+        "log2",
+        "log2:0.5",
+        "equal-depth:10000",
+        "equal-depth:median",
+        "min-count:5:3",
+        "stop-words:german",
+    )
+    assert parse_steps("Keep-Samples: Cell Type : 50%") == ("keep-samples:Cell Type:50%25",)

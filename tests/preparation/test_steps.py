@@ -33,9 +33,22 @@ def literal_log_entropy(terms):
     return weighted
 
 
+def literal_filter_by_expr(counts):
+    libraries = counts.sum(axis=0)
+    return counts[(1e6 * counts / libraries >= 3 / np.median(libraries) * 1e6 - 1e-6).sum(axis=1) >= 2]
+
+
+def literal_size_factors(counts):
+    complete = [gene for gene in counts if gene.all()]
+    sizes = [np.median([gene[j] / scipy.stats.gmean(gene) for gene in complete]) for j in range(7)]
+    return counts / (sizes / scipy.stats.gmean(sizes))
+
+
 BY_POSITION = {
     "transpose": lambda a: a.T,
     "log2": lambda a: np.log2(a + 1),
+    "log2:2.5": lambda a: np.log2(a + 2.5) - np.log2(2.5),
+    "detection-limit:2": lambda a: np.where(a < 2, 2, a) - 2,
     "center-rows": lambda a: a - a.mean(axis=1, keepdims=True),
     "center-cols": lambda a: a - a.mean(axis=0),
     "unit-rows": normalize,
@@ -45,6 +58,12 @@ BY_POSITION = {
 }
 BY_FEATURE = {
     "cpm": lambda a: 1e6 * a / a.sum(axis=0),
+    "equal-depth:10000": lambda a: 1e4 * a / a.sum(axis=0),
+    "equal-depth:median": lambda a: np.median(a.sum(axis=0)) * a / a.sum(axis=0),
+    "min-samples:6": lambda a: a[(a > 0).sum(axis=1) >= 6],
+    "min-features:10": lambda a: a[:, (a > 0).sum(axis=0) >= 10],
+    "min-count:3:2": literal_filter_by_expr,
+    "median-ratio": literal_size_factors,
     "tfidf": lambda a: TfidfTransformer().fit_transform(a.T).toarray().T,
     "log-entropy": literal_log_entropy,
     "top-variance:5": lambda a: a[np.sort(np.argsort(-a.var(axis=1))[:5])],
@@ -73,6 +92,7 @@ def test_steps_on_rows_and_columns_match_their_formulas(make_table, steps):
 @pytest.mark.parametrize("step", BY_FEATURE)
 def test_steps_on_features_follow_the_feature_axis(make_table, step):
     expected = BY_FEATURE[step](COUNTS)
+    assert not np.array_equal(expected, COUNTS)
     assert_allclose(values_after(make_table(COUNTS), step), expected, rtol=1e-12)
     assert_allclose(values_after(make_table(COUNTS.T, feature_axis="cols"), step).T, expected, rtol=1e-12)
     assert_allclose(values_after(make_table(COUNTS), ["transpose", step]).T, expected, rtol=1e-12)
@@ -197,3 +217,69 @@ def test_min_label_length_carries_annotations_along():
     assert prepared.texts == ["text"]
     with pytest.raises(InputError, match="the longest has 6"):
         prepare(table, "min-label-length:7")
+
+
+def test_variable_genes_ranks_by_dispersion_within_bins_of_like_mean(make_table):
+    rng = np.random.default_rng(3)
+    means = np.expm1(np.linspace(0.5, 4, 1600))[:, None]
+    counts = rng.poisson(means * rng.gamma(9, 1 / 9, (1600, 60)))
+    counts = counts[counts.mean(axis=1) < 45]
+    counts = counts[counts.mean(axis=1) > 0.8]
+    dispersions = pd.Series(np.log(counts.var(axis=1, ddof=1) / counts.mean(axis=1)))
+    bins = dispersions.groupby(pd.cut(np.log1p(counts.mean(axis=1)), 20), observed=True)
+    assert bins.size().min() >= 50
+    scores = (dispersions - bins.transform("mean")) / bins.transform("std")
+    assert_array_equal(
+        values_after(make_table(counts), "variable-genes:100"), counts[np.sort(scores.nlargest(100).index)]
+    )
+
+
+def test_variable_genes_keeps_abundant_markers_but_no_gene_of_one_cell(make_table):
+    counts = np.random.default_rng(4).poisson(2, (200, 60)).astype(float)
+    counts[:3] = 0
+    counts[0, :20], counts[1, 20:40], counts[2, 0] = 3000, 2900, 120
+    assert prepare(make_table(counts), "variable-genes:3").row_labels[:2] == ["r0", "r1"]
+    assert "r2" not in prepare(make_table(counts), "variable-genes:199").row_labels
+
+
+def test_size_factors_pass_over_an_empty_sample_and_need_a_shared_feature(make_table):
+    assert_allclose(values_after(make_table([[1, 4, 0], [2, 8, 0]]), "median-ratio"), [[2, 2, 0], [4, 4, 0]])
+    with pytest.raises(InputError, match="Use equal-depth"):
+        prepare(make_table(np.eye(3)), "median-ratio")
+
+
+def test_gaps_count_as_undetected(make_table):
+    prepared = prepare(make_table(GAPPED), "min-samples:2,missing-as-zero")
+    assert_array_equal(prepared.matrix.toarray(), [[1, 0, 3, 0], [4, 5, 0, 7], [0, 2, 0, 4]])
+    assert "3 missing or infinite values" in prepared.notes[1]
+
+
+def test_a_filter_that_would_leave_nothing_says_so():
+    with pytest.raises(InputError, match=r"would leave none\. Lower the numbers"):
+        prepare(COUNTS, "min-count:1000")
+
+
+def labels_after(labels, step, **options):
+    return prepare(Table(np.ones((len(labels), 2)), labels, **options), [step]).row_labels
+
+
+def test_controls_go_and_the_genes_that_resemble_them_stay():
+    controls = (
+        "AFFX-BioB-5_at AFFX.HSAC07.X00351_3_at ERCC-00002 ERCC.00130 SIRV101 REV__P02769 Q3ZBX9;CON__P02769 "
+        "rev_sp|P1|X contam_P00761 DECOY_P1 __no_feature N_unmapped NEG_A POS_F(0.125) Blank-12 (-)3xSLv1"
+    )
+    genes = "ERCC1 ERCC6L2 REV1 REV3L AFF1 BLNK NEGR1 POSTN CONT1 rev_2020 N4BP1"
+    assert labels_after([*controls.split(), *genes.split()], "drop-controls") == genes.split()
+
+
+def test_controls_are_also_found_by_maxquants_flags():
+    flags = {"Reverse": ["+", None, None, None], "Potential contaminant": [None, "+", None, None]}
+    sheet = pd.DataFrame(flags | {"Strand": ["+"] * 4, "Only identified by site": [np.nan] * 4})
+    assert labels_after(list("abcd"), "drop-controls", row_meta=sheet) == ["c", "d"]
+
+
+def test_stop_words_go_by_language_and_non_words_by_their_letters():
+    terms = ["The", "und", "harbour", "1999", ",", "b52", "海"]
+    assert labels_after(terms, "stop-words") == terms[1:]
+    assert "und" not in labels_after(terms, "stop-words:german")
+    assert labels_after(terms, "drop-non-words") == ["The", "und", "harbour", "b52", "海"]

@@ -1,0 +1,213 @@
+"""What an analyst would do with each kind of measurement."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from cureda.errors import InputError
+from cureda.preparation.domain import flag_detected
+from cureda.preparation.labels import find_controls, find_non_words, find_stop_words
+from cureda.preparation.pipeline import prepare
+from cureda.preparation.spelling import join_step, step_name
+from cureda.preparation.survey import Survey
+from cureda.table import Table
+
+Plan = dict[str, str | None]
+"""Steps in order, each with its reason if the usual one will not do."""
+
+_CHANGES_SCALE = frozenset(["log2", "cpm", "equal-depth", "detection-limit", "tfidf", "log-entropy"])
+_ROUNDING = 1e-12
+_PRIOR_COUNTS = (5, 50)
+"""log(count + 1 / 4α) steadies the variance of counts of dispersion α. These are for α of 0.05 and 0.005."""
+_VARIABLE_GENES = 2000
+_FEWEST_GENES_IN_A_CELL = 200
+_ENOUGH_FOR_A_MEDIAN = 100
+
+
+def _usual(*steps: str) -> Plan:
+    return dict.fromkeys(steps)
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.2g}")
+
+
+def _logarithm(offset: float) -> str:
+    return join_step("log2", {"offset": _rounded(offset) if 0 < offset < np.inf else 1.0})
+
+
+def _tried(survey: Survey, steps: Iterable[str]) -> Table | None:
+    """The excerpt after those of the steps that go by values alone, or None if they fail on it."""
+    by_label = ("drop-controls", "stop-words", "drop-non-words", "min-features")
+    try:
+        return prepare(survey.excerpt, [step for step in steps if step_name(step) not in by_label])
+    except InputError:
+        return None
+
+
+def _if_it_trims(survey: Survey, step: str) -> Plan:
+    """A filter, unless it would drop nothing or leave next to nothing."""
+    left = _tried(survey, ["missing-as-zero", step])
+    return _usual(step) if left is not None and 2 <= left.shape[0] < len(survey.excerpt) else {}
+
+
+def _if_samples_differ(survey: Survey, after_cpm: bool = False) -> Plan:
+    """Medians are for tables in memory: across blocks on disk they could take many passes."""
+    values = survey.excerpt
+    if not survey.table.matrix.in_memory or values.shape[1] < survey.n_samples:
+        return {}
+    complete = values[((values > 0) & (values < np.inf)).all(axis=1)]
+    if len(complete) < _ENOUGH_FOR_A_MEDIAN:
+        return {}
+    logs = np.log(complete / survey.totals if after_cpm else complete)
+    sizes = np.median(logs - logs.mean(axis=1, keepdims=True), axis=0)
+    return _usual("median-ratio") if np.ptp(sizes) > np.log(1.1) else {}
+
+
+def _filling(survey: Survey) -> Plan:
+    return _usual("impute") if survey.missing else {}
+
+
+def _low_counts(survey: Survey, count: float) -> Plan:
+    """Three samples are the smallest group of most studies, and two of the smallest."""
+    if not survey.is_genomics and survey.n_features < 1000:
+        return {}
+    fewest = 3 if survey.n_samples >= 6 else max(1, survey.n_samples // 2)
+    return _if_it_trims(survey, join_step("min-count", {"count": count, "samples": fewest}))
+
+
+def _variable(survey: Survey) -> Plan:
+    is_worthwhile = survey.n_features > 1.25 * _VARIABLE_GENES and survey.n_samples >= 50
+    return _usual(f"top-variance:{_VARIABLE_GENES}") if is_worthwhile and survey.is_genomics else {}
+
+
+def _empty_droplets(survey: Survey) -> Plan:
+    """Only where whole cells are present too: in a small panel, every cell has few genes."""
+    table, fewest = survey.table, _FEWEST_GENES_IN_A_CELL
+    if not survey.is_genomics or survey.n_features < 10_000 or np.mean(survey.totals < 2 * fewest) < 0.01:
+        return {}
+    genes = table.matrix.sums_of(flag_detected, table.sample_axis)
+    is_mixed = genes.min() < fewest and np.count_nonzero(genes >= 2.5 * fewest) >= 50
+    return _usual(f"min-features:{fewest}") if is_mixed else {}
+
+
+def _for_counts(survey: Survey) -> Plan:
+    if survey.is_patchy or survey.top <= 100 or (survey.n_samples >= 500 and survey.depth < 5e4):
+        plan = _empty_droplets(survey) | _filling(survey) | _usual("equal-depth:10000", "log2")
+        return plan | _variable(survey)
+    # In a shallow library the offset must stay well below a typical gene's count.
+    prior = np.clip(np.median(survey.positive[survey.positive >= 10]) / 4, *_PRIOR_COUNTS)
+    reason = (
+        f"Without a logarithm, the largest counts would dominate. Its offset is worth about {prior:.0f} "
+        "counts, so that chance differences between small counts stay small."
+    )
+    plan = _filling(survey) | _low_counts(survey, 10.0) | _usual("cpm")
+    return (
+        plan | _if_samples_differ(survey, after_cpm=True) | {_logarithm(prior * 1e6 / survey.depth): reason}
+    )
+
+
+def _for_rates(survey: Survey) -> Plan:
+    log: Plan = {"log2": "These look corrected for depth already, as TPM is, but not yet on a log scale."}
+    if survey.is_patchy:
+        return _filling(survey) | log | _variable(survey)
+    return _filling(survey) | _low_counts(survey, 1.0) | log
+
+
+def _undetected(survey: Survey) -> Plan:
+    """Keep what was often detected, and count a gap as a zero."""
+    fewest = max(min(3, (survey.n_samples + 1) // 2), survey.n_samples // 4)
+    plan = _if_it_trims(survey, f"min-samples:{fewest}")
+    return plan | _usual("missing-as-zero") if survey.missing else plan
+
+
+def _for_intensities(survey: Survey) -> Plan:
+    scale = f"Values reach {survey.top:,.0f}, so without a logarithm the largest would dominate."
+    if survey.lacks_the_undetected:
+        log = _logarithm(np.quantile(survey.positive, 0.05))
+        reason = f"{scale} A zero means undetected, so the offset puts it near the limit of detection."
+        return _undetected(survey) | _if_samples_differ(survey) | {log: reason}
+    plan = _usual("clip-negative") if survey.has_negatives else {}
+    # A mean is better taken on the log scale, so gaps are filled last.
+    if not survey.is_genomics:
+        return plan | {"log2": scale} | _filling(survey)
+    # About half of an array's probes see nothing but background.
+    log = _logarithm(np.quantile(survey.positive, 0.5 if survey.is_array else 0.05))
+    reason = f"{scale} The offset keeps faint values, which are mostly noise, from being magnified."
+    return plan | ({} if survey.missing else _if_samples_differ(survey)) | {log: reason} | _filling(survey)
+
+
+def _for_log_scale(survey: Survey) -> Plan:
+    if survey.lacks_the_undetected:
+        limit = float(f"{np.quantile(survey.positive, 0.01):.3g}")
+        return _undetected(survey) | _usual(join_step("detection-limit", {"limit": limit}))
+    is_of_cells = survey.share_whole < 1 and survey.top > 2 and survey.is_patchy
+    return _filling(survey) | (_variable(survey) if is_of_cells else {})
+
+
+def _wording(survey: Survey) -> Plan:
+    """Drop the stop words and the non-words that the table still has."""
+    from cureda.language import detect_languages
+
+    table, plan = survey.table, _usual()
+    is_dropped = find_non_words(table)
+    if 0 < is_dropped.mean() < 0.5:
+        plan |= _usual("drop-non-words")
+    if tuple(table.about.reading.get("stop_words") or ()):
+        return plan  # The reader has dropped them, or was told to keep them.
+    totals = np.nan_to_num(table.matrix.sums(table.feature_axis), posinf=0)
+    languages = detect_languages(table.labels(table.feature_axis), totals.tolist())
+    for language in languages or ["english"]:
+        found = find_stop_words(table, language)
+        # A short stop list leaves too few behind to tell the language by.
+        if found.sum() >= (1 if languages else 10) and not (is_dropped | found).all():
+            plan, is_dropped = plan | _usual(f"stop-words:{language}"), is_dropped | found
+    return plan
+
+
+def _for_text(survey: Survey) -> Plan:
+    table, plan = survey.table, _wording(survey)
+    if survey.n_samples >= 20:
+        plan |= _if_it_trims(survey, f"min-samples:{2 if survey.n_samples < 100 else 3}")
+    if survey.missing:
+        plan |= {"missing-as-zero": "A gap in a table of terms means that the term does not occur."}
+    if survey.share_whole == 1 and not survey.has_negatives:
+        return plan | _usual("log2", "tfidf")
+    return plan | _usual(f"unit-{table.sample_axis}")
+
+
+def _centring(survey: Survey, earlier: Plan) -> Plan:
+    """Centre the features, unless that would change nothing or leave nothing."""
+    steps = ["unit-cols" if step.startswith("unit") else step for step in earlier]
+    before = _tried(survey, steps) if survey.n_samples >= 3 else None
+    if before is None:
+        return {}
+    size = before.matrix.norm_fro
+    size_left = np.linalg.norm(before.values - before.values.mean(axis=1, keepdims=True))
+    if not _ROUNDING * size < size_left < (1 - _ROUNDING) * size:
+        return {}
+    return _usual(f"center-{survey.table.feature_axis}")
+
+
+_PLANS = {
+    "counts": _for_counts,
+    "rates": _for_rates,
+    "intensities": _for_intensities,
+    "log scale": _for_log_scale,
+}
+
+
+def guessed_steps(table: Table) -> Plan:
+    survey, done = Survey(table), set(map(step_name, table.steps))
+    plan = _usual("drop-controls") if table.about.kind != "text" and _has_controls(table) else {}
+    if not _CHANGES_SCALE.isdisjoint(done):
+        plan |= _filling(survey)
+    else:
+        plan |= _for_text(survey) if table.about.kind == "text" else _PLANS[survey.measurement](survey)
+    plan = {step: reason for step, reason in plan.items() if step not in table.steps}
+    is_centred = not done.isdisjoint([f"center-{table.feature_axis}", f"zscore-{table.feature_axis}"])
+    return plan if is_centred else plan | _centring(survey, plan)
+
+
+def _has_controls(table: Table) -> bool:
+    return 0 < float(find_controls(table).mean()) < 1
