@@ -1,15 +1,17 @@
 """A term in the sentences that it came from."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from cureda.language import term_pattern
+from cureda.language import detect_language, is_stop_word, term_pattern
 
 _REACH = 70
 _SENTENCE_LENGTHS = (30, 320)
-_USES_READ = 40
+_USES_IN_A_DOCUMENT, _USES_READ, _CHARACTERS_READ = 40, 150, 500_000
+_SPACED_WORD = re.compile(r"[^\W\u0e00-\u109f\u1780-\u17ff\u2e80-\U0003ffff]+")
 _SENTENCE_END = re.compile(r"""[.!?…]+["'”’»)\]]*\s+(?=["'“‘«¿¡(\[]*\w)|[。！？]+[”」』]?\s*|\n\s*\n\s*""")
 _ABBREVIATION = re.compile(
     r"(?:\b[^\W\d]|\b(?:Mr|Mrs|Ms|Dr|St|Jr|Sr|No|Gen|Col|Capt|Lt|Gov|Sen|Rep|Prof|Hon|Messrs|Fig|vs|al|cf))\.\s*$"
@@ -71,7 +73,7 @@ def _sentence_around(text: str, use: re.Match[str], document: int) -> Passage | 
             break
     if start is None or end is None or end - start > longest:
         return None
-    return _passage(document, text[start : use.start()].lstrip(), use[0], text[use.end() : end].rstrip())
+    return _passage(document, text[start : use.start()].lstrip("-–—•* \t\r\n"), use[0], text[use.end() : end].rstrip())
 
 
 def _is_readable(sentence: str) -> bool:
@@ -81,29 +83,61 @@ def _is_readable(sentence: str) -> bool:
     return is_long and letters > 0.7 * len(sentence) and sum(map(str.isupper, sentence)) < 0.2 * letters
 
 
-def telling_sentence(
-    texts: Sequence[str],
-    term: str,
-    documents: Sequence[int],
-    companions: Sequence[str],
-    forms: str | None = None,
-) -> Passage | None:
-    """From the first of `documents` to have one, the whole sentence with `term` and the most of its companions.
+class Uses:
+    """Where a term stands in some documents, which are read in the order given until there are enough uses."""
 
-    Where there are no such sentences, as in text without punctuation, it is the words around the term.
-    """
-    pattern = term_pattern(term, forms)
-    others = [word.lower() for word in companions]
+    def __init__(self, texts: Sequence[str], term: str, documents: Sequence[int], forms: str | None = None) -> None:
+        self._texts, self._term, self._forms = texts, term, forms
+        self._found: dict[int, list[re.Match[str]]] = {}
+        pattern, read = term_pattern(term, forms), 0
+        for document in documents:
+            text = texts[document][:_CHARACTERS_READ]
+            self._found[document] = list(islice(_uses(text, term, pattern), _USES_IN_A_DOCUMENT))
+            read += len(text)
+            if read >= _CHARACTERS_READ or sum(map(len, self._found.values())) >= _USES_READ:
+                break
 
-    def merit(sentence: Passage) -> tuple[bool, int, int]:
-        text = sentence.text
-        is_finished = text.rstrip("\"'”’»)」")[-1] in ".!?。！？"
-        return is_finished, sum(word in text.lower() for word in others), -abs(len(text) - 130)
+    def companions(self, words: Sequence[str], correlations: Iterable[float]) -> list[str]:
+        """The correlated words, first those that are often written near the term.
 
-    for document in documents:
-        text = texts[document]
-        uses = islice(pattern.finditer(text), _USES_READ)
-        sentences = filter(None, (_sentence_around(text, use, document) for use in uses))
-        if readable := [sentence for sentence in sentences if _is_readable(sentence.text)]:
-            return max(readable, key=merit)
-    return next(iter(passages(texts, term, documents, 1, forms)), None)
+        Correlation alone gives the words of the same period or author as readily as those of the same topic.
+        """
+        uses = (use for found in self._found.values() for use in found)
+        near = " ".join(use.string[max(0, use.start() - _REACH) : use.end() + _REACH] for use in uses).lower()
+        counts = Counter(re.findall(r"\w+", near))
+        language = detect_language(counts, counts.values())
+
+        def merit(word: str, correlation: float) -> float:
+            if language and is_stop_word(word, language):
+                return 0
+            # A phrase, or a word of a script without spaces, is not among the counted words.
+            count = counts[word.lower()] if _SPACED_WORD.fullmatch(word) else near.count(word.lower())
+            return correlation * max(count, 1)
+
+        merits = list(map(merit, words, correlations))
+        return [words[place] for place in sorted(range(len(words)), key=lambda place: -merits[place])]
+
+    def sentence(self, companions: Sequence[str]) -> Passage | None:
+        """From the first document to have a readable one, the sentence with the most of the companions.
+
+        Where there are no sentences, as in text without punctuation, it is the words around the term.
+        """
+
+        def merit(sentence: Passage) -> tuple[bool, int, int]:
+            text = sentence.text.lower()
+            is_finished = text.rstrip("\"'”’»)」")[-1] in ".!?。！？"
+            return is_finished, sum(word.lower() in text for word in companions), -abs(len(text) - 130)
+
+        for document, uses in self._found.items():
+            sentences = filter(None, (_sentence_around(self._texts[document], use, document) for use in uses))
+            if readable := [sentence for sentence in sentences if _is_readable(sentence.text)]:
+                return max(readable, key=merit)
+        return next(iter(passages(self._texts, self._term, self._found, 1, self._forms)), None)
+
+
+def _uses(text: str, term: str, pattern: re.Pattern[str]) -> Iterable[re.Match[str]]:
+    # Looking for the plain spelling is many times quicker, and other spellings are rare.
+    lowered = text.lower()
+    starts = re.finditer(re.escape(term.lower()), lowered) if len(lowered) == len(text) else ()
+    plain = filter(None, (pattern.match(text, start.start()) for start in starts))
+    return list(islice(plain, _USES_IN_A_DOCUMENT)) or pattern.finditer(text)

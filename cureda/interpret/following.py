@@ -1,11 +1,12 @@
 """Which annotation of the samples a feature tracks, beyond chance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cureda.interpret.chance import LEVEL, chance_of_fit, false_discovery_rates
-from cureda.interpret.covariates import Covariate, covariates, distinct_values
+from cureda.interpret.covariates import Covariate, distinct_values
 from cureda.matrix import Floats, Indices
 from cureda.table import Table
 
@@ -14,6 +15,7 @@ LEAST_STRENGTH = 0.1
 _NEARLY_AS_GOOD = 0.75
 _RESTATES = 0.8
 _FLAT = 1e-12
+_LEAST_P = 1e-300
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class Follows:
     highest: str | None
     """The level with the highest mean. None if the annotation is a number or a date."""
     lowest: str | None
+    high_in: tuple[str, ...]
+    """The levels in which it is well above its mean, first those that account for most of its variance.
+
+    The highest level may be a tiny one that tops several large ones by luck.
+    """
     direction: int
     """For a number or a date, 1 if the feature rises with it and −1 if it falls. Otherwise 0."""
 
@@ -88,33 +95,27 @@ class Annotations:
     """
 
     def __init__(
-        self, table: Table, everything: list[Covariate] | None = None, seen: str | None = None
+        self, table: Table, everything: list[Covariate], seen: str | None
     ) -> None:
-        self.covariates = covariates(table) if everything is None else everything
+        self.covariates = everything
         self._seen = None
         if seen is not None:
             self._seen = codes = distinct_values(table, seen)[0] + 1
             self.covariates = [c for c in self.covariates if c.name != seen and not _restates(c, codes)]
 
     def measure(self, directions: Floats) -> Floats:
-        """Features × annotations × (share, p, highest level or direction, lowest level), from standardised rows."""
-        measures = np.zeros((len(directions), len(self.covariates), 4))
+        """Features × annotations × (share explained, p), from standardised rows."""
+        measures = np.zeros((len(directions), len(self.covariates), 2))
         within = None if self._seen is None else _within(directions, self._seen)
         for place, covariate in enumerate(self.covariates):
             share, p_values = _test(directions, covariate)
             if self._seen is not None and within is not None:
                 spent = len(np.unique(self._seen[covariate.samples])) - 1
                 p_values = np.maximum(p_values, _test(within, covariate, spent)[1])
-            values = directions[:, covariate.samples]
-            if covariate.levels:
-                means = covariate.means(values).round(12)
-                ends = means.argmax(axis=1), means.argmin(axis=1)
-            else:
-                ends = np.sign(values @ covariate.numbers), np.zeros(len(values))
-            measures[:, place] = np.column_stack([share, p_values, *ends])
+            measures[:, place] = np.column_stack([share, np.maximum(p_values, _LEAST_P)])
         return measures
 
-    def choose(self, measures: Floats) -> list[Follows | None]:
+    def choose(self, directions: Sequence[Floats], measures: Floats) -> list[Follows | None]:
         """For each feature, the simplest annotation that explains it nearly as well as any does."""
         counts = np.array([len(covariate.samples) for covariate in self.covariates])
         parameters = np.array([covariate.parameters for covariate in self.covariates])
@@ -124,7 +125,7 @@ class Annotations:
         evidence = -counts * np.log(np.maximum(1 - shares, _FLAT)) - parameters * np.log(counts)
         evidence[(rates > LEVEL) | (adjusted < LEAST_STRENGTH)] = -np.inf
         chosen: list[Follows | None] = []
-        for own, rate, gains in zip(measures, rates, evidence, strict=True):
+        for direction, share, rate, gains in zip(directions, shares, rates, evidence, strict=True):
             if (best := gains.max(initial=-np.inf)) == -np.inf:
                 chosen.append(None)
                 continue
@@ -132,13 +133,17 @@ class Annotations:
             rivals = rivals[parameters[rivals] == parameters[rivals].min()]
             # Of near twins, such as a year and a date, the table's first.
             place = rivals[gains[rivals] >= gains[rivals].max() - 0.05 * abs(best)][0]
-            chosen.append(_described(self.covariates[place], own[place], float(rate[place])))
+            chosen.append(_described(self.covariates[place], direction, float(share[place]), float(rate[place])))
         return chosen
 
 
-def _described(covariate: Covariate, measure: Floats, q: float) -> Follows:
-    share, _, high, low = measure.tolist()
-    common = covariate.name, share, q, len(covariate.samples)
-    if covariate.levels:
-        return Follows(*common, covariate.levels[int(high)], covariate.levels[int(low)], 0)
-    return Follows(*common, None, None, int(high))
+def _described(covariate: Covariate, direction: Floats, share: float, q: float) -> Follows:
+    values, levels = direction[covariate.samples], covariate.levels
+    common = covariate.name, share, q, len(values)
+    if not levels:
+        return Follows(*common, None, None, (), int(np.sign(values @ covariate.numbers)))
+    excess = (covariate.means(values[None])[0] - values.mean()).round(12)
+    weights = np.where(excess > 0, covariate.sizes * excess**2, 0)
+    high = np.flatnonzero(excess >= np.clip(excess[weights.argmax()], excess.max() / 3, excess.max() / 2))
+    high_in = tuple(levels[level] for level in high[np.argsort(-weights[high], kind="stable")])
+    return Follows(*common, levels[excess.argmax()], levels[excess.argmin()], high_in, 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from cureda.genes import GeneSets
 from cureda.interpret.constituencies import SampleStory, Shared, Similarities, sample_stories
-from cureda.interpret.context import Passage, telling_sentence
+from cureda.interpret.context import Passage, Uses
 from cureda.interpret.correlation import Correlations
 from cureda.interpret.covariates import Covariate, covariates
 from cureda.interpret.followers import Company, added_shares, companies
@@ -27,7 +27,7 @@ __all__ = ["Follows", "SampleStory", "Shared", "Story", "Storyteller", "Theme"]
 T = TypeVar("T")
 SHOWN_FOLLOWERS = 20
 COMPANIONS = 6
-_DOCUMENTS_READ = 5
+_DOCUMENTS_READ = 60
 _MEMO_BYTES = 12 * 2**20
 
 
@@ -100,7 +100,7 @@ class Storyteller:
             return []
         found = self._companies(places)
         annotations, measures = self._tests_given(seen)
-        follows = annotations.choose(np.array(measures(places)))
+        follows = annotations.choose([company.direction for company in found], np.array(measures(places)))
         shares = added_shares(found, self.correlations).tolist()
         return [
             Story(
@@ -164,20 +164,20 @@ class Storyteller:
         return self._tests[seen]
 
     def _meaning(self, pick: int, company: Company) -> tuple[list[str], Theme | None, Passage | None]:
-        companions = self._companions(pick, company.followers[:SHOWN_FOLLOWERS])
         theme = self.themes.of(np.append(pick, company.followers)) if company.count and self.themes else None
-        return companions, theme, self._quotation(pick, company, companions)
+        if (uses := self._uses(pick, company)) is not None:
+            words = uses.companions(self.names.names(company.followers), company.correlations)[:COMPANIONS]
+            return words, theme, uses.sentence(words)
+        closest = company.followers[:SHOWN_FOLLOWERS]
+        bare_ids_last = closest[np.argsort(self.names.genes(closest) < 0, kind="stable")]
+        name, *others = self.names.names([pick, *bare_ids_last.tolist()])
+        return [other for other in dict.fromkeys(others) if other != name][:COMPANIONS], theme, None
 
-    def _companions(self, pick: int, followers: Indices) -> list[str]:
-        """Bare ids come last."""
-        followers = followers[np.argsort(self.names.genes(followers) < 0, kind="stable")]
-        name, *others = self.names.names([pick, *followers.tolist()])
-        return [other for other in dict.fromkeys(others) if other != name][:COMPANIONS]
-
-    def _quotation(self, pick: int, company: Company, companions: list[str]) -> Passage | None:
+    def _uses(self, pick: int, company: Company) -> Uses | None:
         table, axis = self.table, self.table.feature_axis
         if table.texts is None:
             return None
-        documents = np.argsort(-company.direction.round(12), kind="stable")[:_DOCUMENTS_READ].tolist()
+        documents = np.argsort(-company.direction.round(12), kind="stable")[:_DOCUMENTS_READ]
+        documents = documents[company.direction[documents] >= 0]
         forms = annotation(table, axis, FORMS, [pick])[0] if FORMS in annotation_names(table, axis) else None
-        return telling_sentence(table.texts, table.labels(axis)[pick], documents, companions, forms or None)
+        return Uses(table.texts, table.labels(axis)[pick], documents.tolist(), forms or None)
