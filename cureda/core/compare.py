@@ -17,7 +17,8 @@ from cureda.core.workspace import Workspace
 from cureda.errors import InputError, TooLargeError
 from cureda.linalg import Engine
 from cureda.matrix import Floats, Indices
-from cureda.methods import MethodChoice, parse_method
+from cureda.methods import MethodChoice
+from cureda.methods.registry import parse_methods
 
 DEFAULT_METHODS = ("deim", "leverage:2")
 DEFAULT_TRIALS = 9
@@ -143,13 +144,6 @@ def _curve(workspace: Workspace, choice: MethodChoice, rules: Rules, k_max: int,
     return curve, tuple(dict.fromkeys(note for run in runs for note in run.selection.notes))
 
 
-def _parse_all(methods: Iterable[str] | str) -> dict[str, MethodChoice]:
-    listed = methods.split(",") if isinstance(methods, str) else methods
-    if not isinstance(listed, Iterable) or not (choices := [(text, parse_method(text)) for text in listed]):
-        raise InputError("No method was given. Pass a list such as ['deim', 'leverage:2'].")
-    return {text.strip(): choice for text, choice in choices}
-
-
 def compare_methods(
     workspace: Workspace,
     k_max: int,
@@ -159,7 +153,7 @@ def compare_methods(
     **options: Any,
 ) -> Comparison:
     """`compare` on an SVD that is already there."""
-    choices, k_max = _parse_all(methods), whole_number(k_max, "k_max", 1)
+    choices, k_max = parse_methods(methods), whole_number(k_max, "k_max", 1)
     trials, rules = whole_number(trials, "trials", 1), make_rules(workspace.table, **options)
     seen = {text: rules.seen_by(choice) for text, choice in choices.items()}
     past_rank = all(choice.method.past_rank for choice in choices.values())
@@ -238,7 +232,7 @@ def compare(
     >>> compare([[1, 2, 3], [4, 5, 6], [7, 8, 10]], 2, ["deim"]).to_frame()["error"].round(3).tolist()
     [1.148, 0.256]
     """
-    choices, k_max = _parse_all(methods), whole_number(k_max, "k_max", 1)
+    choices, k_max = parse_methods(methods), whole_number(k_max, "k_max", 1)
     data, table = with_table(data)
     rules = make_rules(table, middle, sides, pin_rows, pin_cols, exclude_rows, exclude_cols, groups)
     workspace = workspace_for_each(data, k_max, list(choices.values()), svd, seed)

@@ -1,24 +1,23 @@
 """Errors, η and bounds of selections, each computed on first use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from cureda._support.memory import require_memory
 from cureda.core.picking import Rules, Selection
 from cureda.core.workspace import Workspace
+from cureda.linalg import Svd
 from cureda.linalg.basis import DEPENDENT, Basis
+from cureda.linalg.exact import SHORT_SIDE
 from cureda.linalg.frame import Frame, picked_vectors
-from cureda.linalg.residuals import Family, frobenius_norms, one_sided, spectral_norms, two_sided
+from cureda.linalg.residuals import CHEAP_PRODUCT, Family, frobenius_norms, one_sided, two_sided
 from cureda.linalg.small import pseudo_inverse, singular_values
 from cureda.matrix import Axis, Floats, Indices, other_axis
 
 _BATCH_ENTRIES = 2**24  # Entries of bases held at once: 128 MB.
-
-Measured = tuple[Floats, Floats, dict[Axis, list[int]]]
-"""Spectral errors, Frobenius errors and the ranks of the picks."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +38,15 @@ def inverse_of_crossing(crossing: Floats) -> Floats:
     return pseudo_inverse(crossing, DEPENDENT)
 
 
+def _beyond(svd: Svd) -> float:
+    """The Frobenius norm of what the computed vectors leave of the table."""
+    whole = svd.matrix.norm_fro**2
+    if not svd.approximate and (left := whole - float(svd.values @ svd.values)) > 1e-3 * whole:
+        return float(np.sqrt(left))
+    family = one_sided(svd.matrix, svd.short_axis, svd.short, [len(svd.values)])
+    return float(frobenius_norms(svd.matrix, family)[0])
+
+
 class Evaluation:
     """Every array has one entry for each k of each run, in order, in the table's own units."""
 
@@ -47,14 +55,33 @@ class Evaluation:
         self.ks = np.array([k for run in runs for k in run.ks])
 
     @cached_property
-    def _measured(self) -> Measured:
-        if len(self.ks) > 1:
-            return self._measure()
-        picks = self.runs[0].selection
-        key = ("errors", self.rules, picks.rows.tobytes(), picks.cols.tobytes())
-        return self.workspace.remember(key, self._measure)
+    def _keys(self) -> list[Hashable]:
+        """All that decides the errors at each k of each run."""
+        keys: list[Hashable] = []
+        for run in self.runs:
+            rows, cols = run.selection.rows, run.selection.cols
+            for p, q in zip(run.counts("rows"), run.counts("cols"), strict=True):
+                keys.append((self.rules.middle, self.rules.axes, rows[:p].tobytes(), cols[:q].tobytes()))
+        return keys
 
-    def _measure(self) -> Measured:
+    def _recalled(self, name: str, keys: Sequence[Hashable], compute: Callable[[], Floats]) -> Floats:
+        """A row for each key. On a large table, a point of a curve is not measured a second time."""
+        workspace = self.workspace
+        is_large = workspace.matrix.stored > CHEAP_PRODUCT or min(workspace.shape) > SHORT_SIDE
+        memo = workspace.measurements
+        if len(keys) == 1:
+            return memo.get((name, keys[0]), lambda: compute()[0])[None]
+        rows = compute()
+        for key, row in zip(keys if is_large else (), rows, strict=False):
+            memo.get((name, key), row.copy)
+        return rows
+
+    @cached_property
+    def _measured(self) -> Floats:
+        """The spectral error, the Frobenius error and the rank of each axis's picks, as columns."""
+        return self._recalled("errors", self._keys, self._measure)
+
+    def _measure(self) -> Floats:
         svd = self.workspace.svd
         frame = self.workspace.frame()
         spectral, frobenius = [], []
@@ -70,11 +97,12 @@ class Evaluation:
                 frobenius.append(frobenius_norms(frame.matrix, families[-1]))
                 for axis in ranks:
                     ranks[axis] += own[axis]
-            spectral.append(spectral_norms(frame.matrix, families, frame.guide))
+            spectral.append(frame.spectral_norms(families))
         # Picks that span the whole table leave only rounding.
         spanned = (np.min(list(ranks.values()), axis=0) >= svd.rank) & svd.knows_rank
         factors = np.where(spanned, 0.0, self.workspace.unit)
-        return np.concatenate(spectral) * factors, np.concatenate(frobenius) * factors, ranks
+        errors = np.concatenate(spectral) * factors, np.concatenate(frobenius) * factors
+        return np.column_stack([*errors, *ranks.values()])
 
     def _batches(self, length: int) -> Iterator[list[Run]]:
         batch: list[Run] = []
@@ -110,11 +138,11 @@ class Evaluation:
 
     @property
     def error(self) -> Floats:
-        return self._measured[0]
+        return self._measured[:, 0]
 
     @property
     def error_fro(self) -> Floats:
-        return self._measured[1]
+        return self._measured[:, 1]
 
     @cached_property
     def _reference(self) -> Workspace:
@@ -138,11 +166,7 @@ class Evaluation:
         """‖A − Aₖ‖_F."""
         svd = self._reference.svd
         squares = svd.values**2
-        beyond = 0.0
-        if not svd.knows_rank:
-            beyond = frobenius_norms(
-                svd.matrix, one_sided(svd.matrix, svd.short_axis, svd.short, [len(squares)])
-            )[0]
+        beyond = 0.0 if svd.knows_rank else self._reference.remember("beyond", partial(_beyond, svd))
         tails = np.append(np.cumsum(squares[::-1])[::-1], 0.0)
         return np.asarray(np.sqrt(tails[self._ranks] + beyond**2) * self.workspace.unit)
 
@@ -167,7 +191,7 @@ class Evaluation:
         )
         singular = smallest <= DEPENDENT
         if np.any(doubtful := ~singular & (smallest < 1e-7)):
-            singular |= doubtful & (np.array(self._measured[2][axis]) < self._ranks)
+            singular |= doubtful & (self._measured[:, 2 + self.rules.axes.index(axis)] < self._ranks)
         return np.asarray(np.divide(1.0, smallest, out=np.full(len(smallest), np.inf), where=~singular))
 
     def _truncation_errors(self, axis: Axis) -> Floats:
@@ -181,9 +205,11 @@ class Evaluation:
             errors = self.workspace.frame().truncation_errors(axis, svd.vectors(axis, top), ks.tolist())
             return errors * self.workspace.unit
 
-        return self._reference.remember(("truncation", axis, ks.tobytes()), compute)[
-            np.searchsorted(ks, self._ranks)
-        ]
+        keys = [(axis, svd.wanted, k) for k in ks.tolist()]
+        errors = self._reference.remember(
+            ("truncation", *keys), lambda: self._recalled("truncation", keys, compute)
+        )
+        return errors[np.searchsorted(ks, self._ranks)]
 
     @cached_property
     def bound(self) -> Floats:

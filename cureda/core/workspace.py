@@ -23,6 +23,7 @@ from cureda.table import as_table
 Result = TypeVar("Result")
 
 _MEMO_ENTRIES = 512
+_MEASUREMENTS = 4096
 _OTHER_SIZES = 4
 
 
@@ -83,6 +84,7 @@ class Workspace:
         self._coordinates: Coordinates | None = None
         self._frame: Frame | None = None
         self._memo, self._resized = Memo(_MEMO_ENTRIES), Memo(_OTHER_SIZES)
+        self.measurements = Memo(_MEASUREMENTS)
 
     def _sized(self, *arguments: Any) -> Workspace:
         """A workspace on the same table that depends on these arguments of `_size` alone."""
@@ -134,7 +136,7 @@ class Workspace:
 
     def frame(self) -> Frame:
         if self._frame is None:
-            self._frame = Frame(self.svd)
+            self._frame = Frame(self.svd, self.groundwork)
         return self._frame
 
     @property

@@ -64,7 +64,12 @@ def coordinates(svd: Svd) -> Coordinates:
 def _sketched(svd: Svd, axis: Axis, leading: int, extra: int) -> Floats:
     across = svd.vectors(other_axis(axis), leading)
     probes = project_out(across, np.random.default_rng(0).standard_normal((len(across), extra)))
-    points = svd.matrix.along(axis).matmat(np.hstack([across, probes]))
+    points = np.empty((svd.matrix.size_of(axis), leading + extra))
+    if svd.ritz is None:
+        points[:, :leading] = svd.matrix.along(axis).matmat(across)
+    else:
+        np.multiply(svd.vectors(axis, leading), svd.values[:leading], out=points[:, :leading])
+    points[:, leading:] = svd.matrix.along(axis).matmat(probes)
     true = np.maximum(svd.matrix.squares(axis) - row_squares(points[:, :leading]), 0.0)
     seen = row_squares(points[:, leading:]) / extra
     # The projection's own estimate of each length gives way to the true one, unless that has cancelled.

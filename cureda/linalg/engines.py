@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cureda._support.parameters import Parameter, parse
-from cureda.linalg.exact import SHORT_SIDE, exact_svd, why_not_exact
+from cureda.linalg.exact import SHORT_SIDE, why_not_exact
 from cureda.linalg.groundwork import Groundwork
 from cureda.linalg.incremental import TOLERANCE, incremental_svd
 from cureda.linalg.lanczos import lanczos_svd
@@ -65,7 +65,7 @@ class Exact(Engine):
     advice = "The full SVD: best whenever one side of the table has at most a few thousand entries."
 
     def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
-        return work.once("exact", lambda: exact_svd(work.matrix))
+        return work.exact()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,7 +83,7 @@ class Lanczos(Engine):
     restarts: int = _option(parameters[1])
 
     def _compute(self, work: Groundwork, count: int, rng: np.random.Generator) -> Svd:
-        return lanczos_svd(work.matrix, count, rng, self.tolerance, self.restarts)
+        return lanczos_svd(work, count, rng, self.tolerance, self.restarts)
 
 
 @dataclass(frozen=True, kw_only=True)

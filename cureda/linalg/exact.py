@@ -1,5 +1,7 @@
 """The whole SVD, from the Gram matrix where that is accurate and from Householder QR otherwise."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from cureda._support.memory import require_memory
@@ -29,7 +31,8 @@ def why_not_exact(matrix: Matrix) -> str | None:
     return None
 
 
-def exact_svd(matrix: Matrix) -> Svd:
+def exact_svd(matrix: Matrix, gram: Callable[[], Floats] | None = None) -> Svd:
+    """`gram` gives the Gram matrix of the short side, for a caller who keeps it."""
     alternative = "Use svd='lanczos' or svd='randomized', which compute only the leading vectors."
     if reason := why_not_exact(matrix):
         raise InputError(f"A full SVD is out of reach: {reason}. {alternative}")
@@ -37,8 +40,8 @@ def exact_svd(matrix: Matrix) -> Svd:
     height, width = oriented.shape
     require_memory(48.0 * width**2, "A full SVD", alternative)
     if not oriented.streams_rows:
-        oriented = DenseMatrix(oriented.T.toarray().T)
-    if height * width**2 >= _WORTH_A_GRAM and (found := _from_gram(oriented)):
+        oriented, gram = DenseMatrix(oriented.T.toarray().T), None
+    if height * width**2 >= _WORTH_A_GRAM and (found := _from_gram(oriented, (gram or oriented.gram)())):
         return _described(Svd(matrix, *found), "its Gram matrix")
     _, values, short = thin_svd(oriented.triangle())
     return _described(Svd(matrix, values, short), "a QR factorization")
@@ -53,10 +56,10 @@ def _described(svd: Svd, route: str) -> Svd:
     return svd
 
 
-def _from_gram(matrix: Matrix) -> tuple[Floats, Floats] | None:
+def _from_gram(matrix: Matrix, gram: Floats) -> tuple[Floats, Floats] | None:
     """Singular values and right vectors, or None if the spectrum falls too far for this route."""
     try:
-        squares, vectors = np.linalg.eigh(matrix.gram())
+        squares, vectors = np.linalg.eigh(gram)
     except np.linalg.LinAlgError:
         return None
     values, vectors = np.sqrt(np.maximum(squares[::-1], 0.0)), vectors[:, ::-1].copy()

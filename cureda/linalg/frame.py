@@ -1,18 +1,23 @@
 """Where errors are measured: in SVD coordinates if a full SVD is at hand, and otherwise on the table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cureda._support.memory import require_memory
 from cureda.linalg.basis import Basis, orthonormalize
-from cureda.linalg.exact import SHORT_SIDE, exact_svd, why_not_exact
-from cureda.linalg.residuals import CHEAP_PRODUCT, Diagonal, one_sided, spectral_norms
-from cureda.linalg.svd import Svd
+from cureda.linalg.brackets import bracketed_norms
+from cureda.linalg.exact import SHORT_SIDE, why_not_exact
+from cureda.linalg.groundwork import Groundwork
+from cureda.linalg.residuals import CHEAP_PRODUCT, Diagonal, Family, norms_by_gram, one_sided, spectral_norms
+from cureda.linalg.svd import Svd, tall
 from cureda.matrix import Axis, Floats, Indices, Matrix
 
 _DOUBTFUL = 1e-9  # Coordinates carry the SVD's rounding, so closer calls go to the table itself.
 _DIVISIBLE = 1e-6  # σ/σ₁ down to which dividing by σ leaves enough digits.
+_SQUARABLE = 1e-3  # Error ÷ σ₁ down to which working on AᵀA leaves ten digits.
+_STEPS = 6  # A bracket costs as much for each pick as this many Lanczos steps do for each k.
 
 
 def picked_vectors(matrix: Matrix, axis: Axis, picks: Indices) -> Floats:
@@ -28,11 +33,11 @@ def basis_on_table(matrix: Matrix, axis: Axis, vectors: Floats) -> Basis:
 
 
 class Frame:
-    def __init__(self, svd: Svd) -> None:
-        table = svd.matrix
+    def __init__(self, svd: Svd, work: Groundwork) -> None:
+        table, self._products = svd.matrix, work.products
         slow_products = not table.in_memory or table.stored > CHEAP_PRODUCT
         if not svd.complete and slow_products and min(table.shape) <= SHORT_SIDE and not why_not_exact(table):
-            svd = exact_svd(table)  # One pass, where iterating on the table would take dozens.
+            svd = work.exact()  # One pass, where iterating on the table would take dozens.
         self.svd = svd
         self.matrix: Matrix = Diagonal(svd.raw_values) if svd.complete else table
         self.guide = None if svd.complete else svd.short * svd.values
@@ -41,6 +46,33 @@ class Frame:
     @property
     def nbytes(self) -> int:
         return self.matrix.nbytes if self.guide is None else self.guide.nbytes
+
+    def spectral_norms(self, families: Sequence[Family]) -> Floats:
+        """‖A − L K Rᵀ‖₂ for every member of every family, in order, each by the quickest sure route."""
+        if self.svd.ritz is None:
+            return spectral_norms(self.matrix, families, self.guide)
+        quick = [self._quick_norms(family) for family in families]
+        norms = np.concatenate(quick)
+        rest = [
+            family.only(np.flatnonzero(np.isnan(own))) for family, own in zip(families, quick, strict=True)
+        ]
+        if rest := [family for family in rest if len(family)]:
+            norms[np.isnan(norms)] = spectral_norms(self.matrix, rest, self.guide)
+        return norms
+
+    def _quick_norms(self, family: Family) -> Floats:
+        """By way of AᵀA, with NaN where that is unsafe or no quicker."""
+        svd, products = self.svd, self._products
+        family = family if svd.short_axis == "cols" else family.T
+        if svd.ritz is None or not (products.is_explicit or _STEPS * len(family) >= family.right.shape[1]):
+            return np.full(len(family), np.nan)
+        if family.images is None:
+            family = replace(family, images=tall(svd.matrix).rmatmat(family.left))
+        if products.is_explicit:
+            norms = norms_by_gram(family, products.gram(), self.guide)
+        else:
+            norms = bracketed_norms(family, svd.ritz, products)
+        return np.where(norms >= _SQUARABLE * svd.values[0], norms, np.nan)
 
     def truncation_errors(self, axis: Axis, basis: Floats, counts: Sequence[int]) -> Floats:
         """‖(I − QQᵀ) A‖₂, or likewise from the right, for leading parts Q of a basis in A's own range."""

@@ -1,4 +1,4 @@
-"""The leading singular vectors, to working accuracy, by ARPACK's restarted Lanczos method."""
+"""The leading singular vectors, to working accuracy, by the Lanczos method."""
 
 import inspect
 import itertools
@@ -8,7 +8,9 @@ import numpy as np
 from cureda._support import progress
 from cureda._support.memory import require_memory
 from cureda.errors import ConvergenceError
-from cureda.linalg.exact import exact_svd
+from cureda.linalg.exact import SHORT_SIDE
+from cureda.linalg.groundwork import Groundwork
+from cureda.linalg.krylov import TOLERANCE
 from cureda.linalg.norms import largest_singular_values
 from cureda.linalg.small import householder_basis, project_out
 from cureda.linalg.svd import Svd, rank_tolerance, short_axis, svd_within, tall
@@ -18,7 +20,23 @@ _TRUSTED = 1e-3  # σ ÷ the largest σ of a round, down to which squaring leave
 _CHECK = 1e-4  # Accuracy of the search for a value that a round passed over.
 
 
-def lanczos_svd(matrix: Matrix, count: int, rng: np.random.Generator, tolerance: float, restarts: int) -> Svd:
+def lanczos_svd(
+    work: Groundwork, count: int, rng: np.random.Generator, tolerance: float, restarts: int
+) -> Svd:
+    """Without restarts where the table alone fixes the vectors, and by ARPACK where the solver has a say."""
+    matrix, short = work.matrix, min(work.matrix.shape)
+    if 2 * count + 2 >= short:
+        return work.exact()
+    if short > SHORT_SIDE and tolerance == TOLERANCE and (ritz := work.krylov.leading(count)):
+        svd = Svd(matrix, np.sqrt(ritz.values[:count]), ritz.vectors[:, :count])
+        svd.ritz = ritz
+    else:
+        svd = _restarted(matrix, count, rng, tolerance, restarts)
+    svd.description = f"The leading {count} singular vectors, computed by the Lanczos method"
+    return svd
+
+
+def _restarted(matrix: Matrix, count: int, rng: np.random.Generator, tolerance: float, restarts: int) -> Svd:
     """Works in rounds on what the vectors found so far leave over.
 
     ARPACK sees AᵀA, which loses values far below the largest, and one Krylov space can miss copies
@@ -26,8 +44,6 @@ def lanczos_svd(matrix: Matrix, count: int, rng: np.random.Generator, tolerance:
     """
     oriented = tall(matrix)
     width = oriented.shape[1]
-    if 2 * count + 2 >= width:
-        return exact_svd(matrix)
     require_memory(8.0 * count * (5 * width + 2 * oriented.shape[0]), "The Lanczos SVD", "Lower k.")
     found, values = np.empty((width, 0)), np.empty(0)
     while True:
@@ -43,9 +59,7 @@ def lanczos_svd(matrix: Matrix, count: int, rng: np.random.Generator, tolerance:
             break
         if len(values) >= count and largest_left <= values[count - 1] * (1 + 1e-8):
             break
-    svd = svd_within(matrix, short_axis(matrix), found, count)
-    svd.description = f"The leading {count} singular vectors, computed by the Lanczos method"
-    return svd
+    return svd_within(matrix, short_axis(matrix), found, count)
 
 
 def _leftover_gram(matrix: Matrix, found: Floats, vectors: Floats) -> Floats:

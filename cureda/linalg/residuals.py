@@ -2,13 +2,14 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from cureda.errors import ConvergenceError
 from cureda.linalg.norms import largest_singular_values
+from cureda.linalg.svd import short_axis
 from cureda.matrix import Axis, BlockedMatrix, DenseMatrix, Floats, Indices, Matrix
 
 _DIRECT_WORK = 2e7  # Up to this many multiply-adds, forming the small residuals beats iterating.
@@ -49,6 +50,8 @@ class Family:
     heights: Indices
     widths: Indices
     cores: Floats | None = None
+    images: Floats | None = None
+    """Aᵀ left if A is tall or square, and A right if it is wide, where that came with the projection."""
 
     def __len__(self) -> int:
         return len(self.heights)
@@ -56,7 +59,11 @@ class Family:
     @property
     def T(self) -> "Family":
         cores = None if self.cores is None else self.cores.transpose(0, 2, 1)
-        return Family(self.right, self.left, self.projection.T, self.widths, self.heights, cores)
+        return Family(self.right, self.left, self.projection.T, self.widths, self.heights, cores, self.images)
+
+    def only(self, members: Indices) -> "Family":
+        cores = None if self.cores is None else self.cores[members]
+        return replace(self, heights=self.heights[members], widths=self.widths[members], cores=cores)
 
     def apply_cores(self, vectors: Floats, members: Indices) -> Floats:
         """Multiply column j by the core of member `members[j]`."""
@@ -78,7 +85,10 @@ def two_sided(
     matrix: Matrix, left: Floats, right: Floats, heights: Sequence[int], widths: Sequence[int]
 ) -> Family:
     """A projected on the first `heights[i]` columns of `left` and the first `widths[i]` of `right`."""
-    return Family(left, right, left.T @ matrix.matmat(right), np.array(heights), np.array(widths))
+    is_tall = short_axis(matrix) == "cols"
+    images = matrix.rmatmat(left) if is_tall else matrix.matmat(right)
+    projection = images.T @ right if is_tall else left.T @ images
+    return Family(left, right, projection, np.array(heights), np.array(widths), images=images)
 
 
 def one_sided(matrix: Matrix, axis: Axis, basis: Floats, counts: Sequence[int]) -> Family:
@@ -144,16 +154,35 @@ def _iterated_norms(matrix: Matrix, families: Sequence[Family], guide: Floats | 
         images = subtract(matrix.matmat(vectors), vectors, members, False)
         return subtract(matrix.rmatmat(images), images, members, True)
 
-    rng = np.random.default_rng(0)  # The result depends on the start only within the tolerance.
-    start = rng.standard_normal((width, bounds[-1]))
-    if guide is not None:
-        guided = guide @ rng.standard_normal((guide.shape[1], bounds[-1]))
-        start = start * (0.1 / np.sqrt(width)) + guided / np.linalg.norm(guided, axis=0)
+    start = random_starts(width, bounds[-1], guide)
     cheap = matrix.in_memory and matrix.stored <= CHEAP_PRODUCT
     tolerance, check_every = (1e-7, 6) if cheap else (1e-5, 1)
     return largest_singular_values(
         apply_grams, start, tolerance, matrix.norm_fro, "Measuring errors", check_every
     )
+
+
+def random_starts(width: int, count: int, guide: Floats | None) -> Floats:
+    rng = np.random.default_rng(0)  # The result depends on the start only within the tolerance.
+    start = rng.standard_normal((width, count))
+    if guide is None:
+        return start
+    guided = guide @ rng.standard_normal((guide.shape[1], count))
+    return np.asarray(start * (0.1 / np.sqrt(width)) + guided / np.linalg.norm(guided, axis=0))
+
+
+def norms_by_gram(family: Family, gram: Floats, guide: Floats | None) -> Floats:
+    """‖A − L K Rᵀ‖₂ for a tall A, from its Gram matrix alone. Squaring blurs norms far below ‖A‖₂."""
+    images, transposed = family.images, family.T
+    assert images is not None
+
+    def apply_grams(vectors: Floats, members: Indices) -> Floats:
+        kept = family.apply_cores(family.right.T @ vectors, members)
+        back = transposed.apply_cores(images.T @ vectors - kept, members)
+        return gram @ vectors - images @ kept - family.right @ back
+
+    start, scale = random_starts(len(gram), len(family), guide), float(np.sqrt(np.trace(gram)))
+    return largest_singular_values(apply_grams, start, 1e-7, scale, "Measuring errors", 3)
 
 
 def _grams_in_one_pass(

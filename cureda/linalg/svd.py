@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from cureda._support.memory import require_memory
+from cureda.linalg.krylov import RitzPairs
 from cureda.linalg.small import EPS, row_squares, thin_svd
 from cureda.linalg.ties import first_largest_per_column
 from cureda.matrix import Axis, Floats, Matrix, other_axis
@@ -39,6 +40,8 @@ class Svd:
     approximate = False
     error_bound: float | None = None
     """The engine's own bound on ‖A − V S Wᵀ‖_F over all its vectors, if it has one."""
+    ritz: RitzPairs | None = None
+    """What the Lanczos method learnt of AᵀA beyond these vectors."""
     wanted = 0
     """How many long vectors to make at once, so that one pass serves all later calls."""
 
@@ -68,7 +71,8 @@ class Svd:
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (self.short, self._long, *self._leverage.values()))
+        spare = 0 if self.ritz is None else self.ritz.vectors.nbytes
+        return spare + sum(array.nbytes for array in (self.short, self._long, *self._leverage.values()))
 
     def value_after(self, k: int) -> float:
         """σₖ₊₁."""

@@ -23,9 +23,16 @@ def top_indices(scores: Floats, count: int) -> Indices:
         return np.empty(0, dtype=np.intp)
     cut = np.partition(scores, -count)[-count]
     candidates = np.flatnonzero(scores >= cut - TIE * abs(cut))
-    remaining = scores[candidates]
-    chosen = np.empty(count, dtype=np.intp)
-    for place in range(count):
-        chosen[place] = first_largest(remaining)
-        remaining[chosen[place]] = -np.inf
-    return candidates[chosen]
+    order = candidates[np.argsort(-scores[candidates], kind="stable")]
+    ranked = scores[order]
+    breaks = np.flatnonzero(ranked[1:] < ranked[:-1] - TIE * np.abs(ranked[:-1])) + 1
+    starts, stops = np.append(0, breaks), np.append(breaks, len(order))
+    unsettled = (starts < count) & (ranked[starts] != ranked[stops - 1])
+    # The sort has settled all but the runs of scores that are nearly, and not exactly, equal.
+    for start, stop in zip(starts[unsettled], stops[unsettled], strict=True):
+        tied = np.sort(order[start:stop])
+        remaining = scores[tied]
+        for place in range(start, min(stop, count)):
+            winner = first_largest(remaining)
+            order[place], remaining[winner] = tied[winner], -np.inf
+    return order[:count]

@@ -1,0 +1,129 @@
+"""Leading eigenpairs of AᵀA by Lanczos without restarts, which takes the fewest products of any method.
+
+The recurrence does not depend on how many pairs are wanted. Asking for more carries it on, and asking for
+fewer reads its first steps, so an answer is the same whatever was asked before.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cureda._support import progress
+from cureda._support.memory import available_memory
+from cureda.matrix import Floats
+
+TOLERANCE = 1e-10
+"""The relative residual at which a pair is accepted."""
+
+_MOST_ENTRIES = 2**26  # 512 MB for the basis.
+_RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the least gap that fixes a vector.
+_SPARE = 64  # Unconverged pairs that are kept, since they shorten the measuring of errors.
+_RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
+_SEARCH_STEPS = 150
+
+
+@dataclass(frozen=True)
+class RitzPairs:
+    """G vectors = vectors diag(values) + outflow couplingsᵀ, where `outflow` is orthogonal to `vectors`."""
+
+    values: Floats
+    vectors: Floats
+    outflow: Floats
+    couplings: Floats
+    ceiling: float
+    """No eigenvalue of G outside these vectors is larger."""
+
+
+class Krylov:
+    """Threads may share one: in a race they write the same numbers to the same places."""
+
+    def __init__(self, apply: Callable[[Floats], Floats], size: int) -> None:
+        self._apply, self._size = apply, size
+        self._state: tuple[Floats, tuple[float, ...], tuple[float, ...]] = (np.empty((0, size)), (), ())
+
+    @property
+    def nbytes(self) -> int:
+        return 8 * self._size * len(self._state[1])
+
+    def leading(self, count: int) -> RitzPairs | None:
+        """None if the values fall steeply or repeat, or the basis would grow too large."""
+        from scipy.linalg import eigh_tridiagonal
+
+        most = min(self._size // 2, _MOST_ENTRIES // self._size, 12 * count + 400)
+        if 4 * count + 60 > most:
+            return None
+        steps = count + 8
+        while steps <= most and (state := self._advanced(steps)) is not None:
+            basis, diagonal, off_diagonal = state
+            values, weights = eigh_tridiagonal(diagonal, off_diagonal[:-1])
+            values, weights = values[::-1][: count + _SPARE], weights[:, ::-1][:, : count + _SPARE]
+            couplings = off_diagonal[-1] * weights[-1]
+            if np.all(np.abs(couplings[:count]) <= TOLERANCE * values[:count]):
+                last = float(values[count - 1])
+                distinct = np.all(-np.diff(values[: count + 1]) > _RESOLVED * values[:count])
+                if not distinct or last < _RESOLVED * values[0] or self._may_hide(basis[:-1], last):
+                    return None
+                return RitzPairs(values, basis[:-1].T @ weights, basis[-1].copy(), couplings, last)
+            steps += max(4, steps // 32)
+        return None
+
+    def _times(self, vector: Floats) -> Floats:
+        return self._apply(vector[:, None])[:, 0]
+
+    def _advanced(self, steps: int) -> tuple[Floats, Floats, Floats] | None:
+        """The first `steps` + 1 basis vectors as rows, and the tridiagonal matrix; None at a dead end."""
+        basis, diagonal, off_diagonal = self._state
+        if len(basis) <= steps:
+            rows = 2 * steps + 1
+            if 16 * rows * self._size > available_memory():
+                return None
+            known, basis = basis[: len(diagonal) + 1], np.empty((rows, self._size))
+            if len(known):
+                basis[: len(known)] = known
+            else:
+                # A start in the range of G gives equal entries to equal columns of the table.
+                start = self._times(np.random.default_rng(0).standard_normal(self._size))
+                basis[0] = start / np.linalg.norm(start)
+        for step in range(len(diagonal), steps):
+            progress.report("Computing the SVD (Lanczos steps)", step + 1)
+            novel = self._times(basis[step])
+            alpha = float(basis[step] @ novel)
+            novel -= alpha * basis[step] + (off_diagonal[-1] * basis[step - 1] if step else 0.0)
+            novel -= (basis[: step + 1] @ novel) @ basis[: step + 1]
+            beta = float(np.linalg.norm(novel))
+            if beta <= 1e-2 * _RESOLVED * max((alpha, *diagonal[:3])):
+                return None
+            basis[step + 1] = novel / beta
+            diagonal, off_diagonal = (*diagonal, alpha), (*off_diagonal, beta)
+            self._state = basis, diagonal, off_diagonal
+        return basis[: steps + 1], np.array(diagonal[:steps]), np.array(off_diagonal[:steps])
+
+    def _may_hide(self, basis: Floats, value: float) -> bool:
+        """Whether G may have an eigenvalue this large outside the basis, which holds one copy of each.
+
+        Lanczos from a second random vector gives orthonormal polynomials pⱼ. While all are positive at a
+        point, the vector's weight on eigenvalues beyond that point is at most 1 / Σ pⱼ² there.
+        """
+
+        def outside(vector: Floats) -> Floats:
+            return np.asarray(vector - (basis @ vector) @ basis)
+
+        current = outside(np.random.default_rng(1).standard_normal(self._size))
+        current /= np.linalg.norm(current)
+        previous, beta, point = np.zeros(self._size), 0.0, value * (1 - _RESOLVED)
+        before, polynomial, total = 0.0, 1.0, 1.0
+        for step in range(_SEARCH_STEPS):
+            progress.report("Checking the SVD", step)
+            novel = self._times(current)
+            alpha = float(current @ novel)
+            novel = outside(novel - alpha * current - beta * previous)
+            following = (point - alpha) * polynomial - beta * before
+            beta = float(np.linalg.norm(novel))
+            if following <= 0 or beta <= TOLERANCE * point:
+                return following <= 0
+            before, polynomial = polynomial, following / beta
+            if (total := total + polynomial**2) > self._size / _RISK**2:
+                return False
+            previous, current = current, novel / beta
+        return True
