@@ -11,6 +11,7 @@ from cureda.io.job import Job
 from cureda.io.text.mail import without_headers
 from cureda.io.text.web_pages import has_tags, page_text
 from cureda.io.text.words import Chunks
+from cureda.language.spelling import HAN
 
 # Exports often escape what was escaped already: &amp;quot;
 _ENTITY = re.compile(r"&(?:amp;)?((?:[A-Za-z][A-Za-z0-9]{1,30}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});)")
@@ -35,6 +36,7 @@ _GUTENBERG = re.compile(r"\*\*\* ?(START|END) OF (?:THE|THIS) PROJECT GUTENBERG[
 
 _LETTER = r"[^\W\d_]"
 _BREAK = re.compile(rf"([-‐¬\xad](?<={_LETTER}.)(?:[ \t]*+\r?\n\s*+| ))(?={_LETTER})")
+_BREAK_IN_CHINESE = re.compile(rf"\n(?<=[{HAN}]\n)(?=[{HAN}])")
 _FIRST_WORD = re.compile(f"{_LETTER}*")
 _PUNCTUATION = "\"'“”‘’„«»()[].,;:!?*_"
 _LONGEST_WORD = 40
@@ -80,7 +82,7 @@ def without_gutenberg_licence(text: str) -> str:
 _CLEANERS: dict[str, Callable[[str], str]] = {
     "mail headers": without_headers,
     "Project Gutenberg's licence": without_gutenberg_licence,
-    "HTML": _without_html,
+    "HTML markup": _without_html,
     "URLs and mail addresses": _without_addresses,
     "@mentions": _without_mentions,
 }
@@ -112,6 +114,7 @@ def _is_one_word(left: str, mark: str, right: str, known: set[str]) -> bool:
 
 
 def join_broken_words(job: Job, texts: list[str]) -> list[str]:
+    texts = [text if text.isascii() else _BREAK_IN_CHINESE.sub("", text) for text in texts]
     # Pieces of text and hyphens alternate.
     split = [_BREAK.split(text) for text in texts]
     if all(len(pieces) == 1 for pieces in split):

@@ -6,6 +6,9 @@ from itertools import pairwise
 from cureda.io.text.mail import messages
 
 _ENDS_SENTENCE = re.compile(r"[.!?…:。！？।؟][\"'”’»«“)\]_* ]{0,4}$")
+_NEXT_SENTENCE = re.compile(r"\w\w[.!?] +(\w)")
+_MOST_LINES = 50
+"""A longer run of lines with no blank one is taken to hold several paragraphs."""
 _WIDTHS = range(25, 141)
 """The line lengths at which people and programs wrap text."""
 
@@ -23,35 +26,53 @@ def _ends_sentence(line: str) -> bool:
     return _ENDS_SENTENCE.search(line[-8:]) is not None
 
 
-def _blocks(text: str) -> tuple[list[list[str]], bool]:
-    """The lines of each paragraph, and whether blank lines part them. If not, indents or short lines do."""
-    lines = [line.rstrip() for line in text.split("\n")]
-    blocks = [block.split("\n") for block in re.split("\n\n+", "\n".join(lines).strip("\n")) if block]
-    if len(blocks) != 1:
-        return blocks, True
-    lines, width = blocks[0], _width(blocks[0])
-    blocks = [lines[:1]]
+def _cut_at_short_lines(lines: list[str]) -> list[list[str]]:
+    """An indent starts a paragraph, and a sentence that stops short of the margin ends one."""
+    blocks, width = [lines[:1]], _width(lines)
     for above, line in pairwise(lines):
         indented = line[0].isspace() and not above[0].isspace()
-        if indented or (_ends_sentence(above) and len(above) + len(line.split()[0]) < 0.85 * width):
+        if indented or (_ends_sentence(above) and not _is_full(above, line, width)):
             blocks.append([])
         blocks[-1].append(line)
-    return blocks, False
+    return blocks
+
+
+def _is_full(line: str, below: str, width: int) -> bool:
+    return len(line) + len(below.split()[0]) >= 0.85 * width
+
+
+def _blocks(text: str) -> tuple[list[list[str]], bool]:
+    """The lines of each paragraph, and whether it is mostly blank lines that part them."""
+    trimmed = "\n".join(line.rstrip().lstrip("\f") for line in text.split("\n")).strip("\n")
+    blocks = [block.split("\n") for block in re.split("\n\n+", trimmed) if block]
+    by_blank_lines = len(blocks) != 1
+    cut = (_cut_at_short_lines(b) if len(b) > _MOST_LINES * by_blank_lines else [b] for b in blocks)
+    found = [block for parts in cut for block in parts]
+    return found, by_blank_lines and len(found) < 2 * len(blocks)
+
+
+def _sentences_run_on(lines: list[str], width: int) -> bool:
+    """Whether sentences start with a capital in mid-line, while most long lines start without one."""
+    long = [line.strip() for line in lines if len(line) > width / 2]
+    starts = [any(found[1].isupper() for found in _NEXT_SENTENCE.finditer(line)) for line in long]
+    return len(long) > 5 and _share(starts) > 0.1 and _share([line[0].islower() for line in long]) > 0.6
 
 
 def is_wrapped(text: str) -> bool:
     """Whether lines end where the margin is, so that a paragraph and not a line is a unit."""
     blocks, by_blank_lines = _blocks(text)
     inner = [pair for block in blocks for pair in pairwise(block)]
-    width = _width([line for block in blocks for line in block])
+    lines = [line for block in blocks for line in block]
+    width = _width(lines)
     if len(blocks) < 2 or len(inner) < len(blocks) / 4 or width > _WIDTHS[-1]:
         return False
     stopped = _share([_ends_sentence(line) for line, _ in inner])
-    full = _share([len(line) + len(below.split()[0]) >= 0.85 * width for line, below in inner])
-    closed = _share([_ends_sentence(block[-1]) for block in blocks])
-    if not by_blank_lines:
-        return stopped < 0.4 and full > 0.9 and width in _WIDTHS and len(inner) >= 2 * len(blocks)
-    return stopped < 0.6 and (closed > stopped + 0.3 or (full > 0.9 and width in _WIDTHS))
+    full = _share([_is_full(line, below, width) for line, below in inner]) > 0.9 and width in _WIDTHS
+    if by_blank_lines:
+        evident = full or _share([_ends_sentence(block[-1]) for block in blocks]) > stopped + 0.3
+    else:
+        evident = full and stopped < 0.4 and len(inner) >= 2 * len(blocks)
+    return stopped < 0.6 and (evident or _sentences_run_on(lines, width))
 
 
 def cut_into(unit: str, text: str) -> dict[str, str]:

@@ -8,12 +8,14 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
+from cureda._support.progress import report
 from cureda.errors import InputError
 from cureda.io.sources.files import InputFile
 from cureda.io.sources.settings import MEGABYTE, limits, setting_name
 
 _OWN_MEGABYTES = 128
 _EDGE_LINES = 2
+_MANY_PAGES = 50
 
 
 class NoTextError(InputError):
@@ -63,6 +65,8 @@ class PdfReader:
                     raise NoTextError(f"{file.name} is locked by a password. Save a copy without one.")
                 raise NoTextError(f"{file.name} is damaged or cut short. Download or export it again.")
             file.count_unpacked(size := size + len(answer))
+            if len(pages) >= _MANY_PAGES:
+                report(f"Reading {file.name}", len(pages))
             # PDFium puts these in place of a hyphen at the end of a line.
             text = re.sub("[\x02\ufffe](?:\r\n)?", "-\n", answer).replace("\r\n", "\n")
             pages.append(text.encode(errors="replace").decode().replace("\f", "\n").strip())

@@ -41,7 +41,7 @@ def main() -> None:
         faulthandler.dump_traceback_later(_SECONDS_PER_PAGE, exit=True)
         try:
             for text in _pages(data):
-                print(json.dumps(text))
+                print(json.dumps(text), flush=True)
                 faulthandler.dump_traceback_later(_SECONDS_PER_PAGE, exit=True)
             print("null", flush=True)
         except Exception as error:

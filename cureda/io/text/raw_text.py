@@ -31,9 +31,11 @@ _ABOUT_THE_COLLECTION = re.compile(r"(?i)readme|licen[cs]e|copying|citation")
 _WEB_PAGES = (".html", ".htm", ".xhtml")
 _TYPESET = (".pdf", ".docx", ".odt", *_WEB_PAGES)
 _NOT_READ = (".doc", ".rtf", ".epub", ".pages")
+_TABLES = (
+    ".csv", ".tsv", ".tab", ".gct", ".json", ".jsonl", ".xlsx", ".xls", ".ods", ".parquet", ".h5", ".npy",
+)  # fmt: skip
 _UNSPACED_LETTER = re.compile(f"[{HAN}{''.join(UNSPACED_SCRIPTS.values())}]")
 _MOST_NAMED = 50
-_LARGEST_LIST_BYTES = 20_000
 
 
 def _is_wordy(text: str) -> bool:
@@ -49,14 +51,14 @@ def _is_plain(file: InputFile) -> bool:
     return file.suffix in ("", ".txt", ".text", ".md", ".rst", ".eml") or file.suffix[1:].isdigit()
 
 
-def _is_data(file: InputFile) -> bool:
+def _is_data(file: InputFile, documents: set[InputFile]) -> bool:
     """Whether a file is a table to analyse, rather than a list of the documents beside it."""
-    if file.suffix in (".csv", ".tsv", ".json", ".jsonl") and file.size > _LARGEST_LIST_BYTES:
-        return True
-    if file.suffix in (".csv", ".tsv", ".txt", ".tab", ".gct"):
-        fields = re.findall(r"[^\s,;]+", file.head_text[:20_000])
-        return sum(map(is_number, fields)) > len(fields) / 2
-    return file.suffix in (".xlsx", ".xls", ".ods", ".parquet", ".h5", ".h5ad", ".rds", ".npy", ".mtx")
+    if file.suffix == ".txt":
+        return bool(file.head_text) and not _is_wordy(file.head_text)
+    if file.suffix not in _TABLES or re.search("(?i)meta|catalog|index", file.stem):
+        return False
+    named = (re.search(rf"(?<!\w){re.escape(other.stem)}(?!\w)", file.head_text) for other in documents)
+    return sum(map(bool, named)) <= len(documents) / 2
 
 
 def gather_documents(files: Sequence[InputFile]) -> list[InputFile]:
@@ -65,7 +67,7 @@ def gather_documents(files: Sequence[InputFile]) -> list[InputFile]:
     files = [file for file in files if file.folder not in saved]
     typeset = {file for file in files if file.suffix in _TYPESET + _NOT_READ}
     # A few PDFs beside a table are its paper and its protocols.
-    if 0 < len(typeset) < 5 and any(map(_is_data, files[:50])):
+    if 0 < len(typeset) < 5 and any(_is_data(file, typeset) for file in files[:50]):
         typeset = set()
     documents = [file for file in files if _is_plain(file) or file in typeset]
     top = min((file.name.count("/") for file in documents), default=0)
@@ -169,7 +171,7 @@ def _texts_of(job: Job) -> dict[InputFile, str]:
     if faults:
         # One example of each cause is enough to say what to do.
         causes = {fault.removeprefix(name): fault for name, fault in reversed(faults.items())}
-        named = f"{listed(list(faults), _MOST_NAMED)}. {' '.join(list(causes.values())[-4:])}"
+        named = f"{listed(list(faults), _MOST_NAMED)}. {' '.join(list(causes.values())[-6:])}"
         if not texts:
             raise InputError(f"No file of {job.name} has any text: {named}")
         job.note(f"Left out {counted(len(faults), 'file')} with no text: {named}")

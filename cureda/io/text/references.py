@@ -56,7 +56,7 @@ def _ris(job: Job, name: str, text: str) -> list[Tagged]:
 
 
 def _without_latex(text: str) -> str:
-    if "\\" not in text:
+    if "\\" not in text and "``" not in text:
         return " ".join(re.sub("[{}]", "", text).replace("~", " ").split())
     from pylatexenc.latex2text import LatexNodes2Text
 
