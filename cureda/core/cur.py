@@ -4,10 +4,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support import progress
+from cureda._support.html import card
 from cureda._support.parameters import whole_number
+from cureda._support.wording import joined, number
+from cureda.core import cautions
 from cureda.core.evaluation import Evaluation, Run, inverse_of_crossing
 from cureda.core.picking import AXES, Items, Rules, Selection, check_counts, make_rules, select
 from cureda.core.sizing import with_table, workspace_for
@@ -17,22 +21,74 @@ from cureda.linalg.frame import basis_on_table, picked_vectors
 from cureda.linalg.small import pseudo_inverse
 from cureda.matrix import Axis, Floats, Indices
 from cureda.methods import parse_method
+from cureda.table import counted_items, size_in_words
+
+_QUICK_ENTRIES = 5_000_000
 
 
 class CUR:
-    """A ≈ C U R, with C = A[:, cols] and R = A[rows, :]. Everything but the picks is computed on first use.
+    """A ≈ C U R, with C = A[:, cols] and R = A[rows, :]. `cur` makes one.
 
-    C and R are sparse if the table is. With `sides="cols"` no rows are picked, R is a sparse identity and
-    U is X = C⁺A, so that `C @ U @ R` is always the approximation; likewise for `sides="rows"`.
+    Everything but the picks is computed on first use. With ``sides="cols"`` no rows are picked, R is a sparse
+    identity and U is C⁺A, so that ``C @ U @ R`` is always the approximation; likewise for ``sides="rows"``.
+
+    Attributes
+    ----------
+    rows, cols : ndarray of shape (r,) and (c,)
+        The picks, as 0-based indices: pins first, then in order of selection.
+    row_labels, col_labels : list of str
+        Their labels.
+    C, U, R : arrays of shape (m, c), (c, r) and (r, n)
+        The factors. C and R are sparse if the table is.
+    method : str
+        The method with its parameters, in canonical form.
+    k : int
+        The rank that η and σₖ₊₁ refer to.
+    error, error_fro : float
+        ‖A − C U R‖ in the spectral and the Frobenius norm.
+    sigma_next : float
+        σₖ₊₁, the least spectral error that any approximation of rank k can have; 0 past the rank.
+    eta_p, eta_q : float
+        1/σ_min of the k leading singular vectors at the picked rows and columns; inf if singular.
+    bound : float
+        (η_p + η_q) σₖ₊₁, which is at least `error`.
+    notes : list of str
+        What the reader of these picks should know.
+    svd, svd_description : str
+        The SVD engine that ran, and a sentence on why.
+    approximate : bool
+        Whether `sigma_next` is an estimate, and `bound` is (4.3) of Sorensen and Embree.
+
+    Examples
+    --------
+    >>> result = cur([[1, 2, 3], [2, 4, 6], [1, 0, 1]], 2)
+    >>> result
+    <CUR by deim, k = 2: 2 rows, 2 columns>
+    >>> bool(np.allclose(result.C @ result.U @ result.R, [[1, 2, 3], [2, 4, 6], [1, 0, 1]]))
+    True
     """
 
-    def __init__(self, workspace: Workspace, method: str, k: int, rules: Rules, selection: Selection) -> None:
-        self._workspace, self._rules = workspace, rules
+    def __init__(
+        self,
+        workspace: Workspace,
+        method: str,
+        k: int,
+        rules: Rules,
+        selection: Selection,
+        counts: tuple[int, ...],
+    ) -> None:
+        self._workspace, self._rules, self._selection, self._counts = workspace, rules, selection, counts
         self.method, self.k = method, k
         self.rows: Indices = selection.rows.copy()
         self.cols: Indices = selection.cols.copy()
-        self.notes: list[str] = list(selection.notes)
         self._evaluation = Evaluation(workspace, rules, [Run(selection, [k])])
+
+    @cached_property
+    def notes(self) -> list[str]:
+        given = self._workspace, parse_method(self.method), self._rules
+        beyond = cautions.past_rank(*given, self.k, self._counts)
+        # Picks that only fill up the list are not worth a second note.
+        return [*self._selection.notes, *(beyond or cautions.faint_picks(*given, self._selection))]
 
     @property
     def svd(self) -> str:
@@ -126,6 +182,27 @@ class CUR:
     def __repr__(self) -> str:
         return f"<CUR by {self.method}, k = {self.k}: {len(self.rows)} rows, {len(self.cols)} columns>"
 
+    def _repr_html_(self) -> str:
+        table, axes = self._workspace.table, self._rules.axes
+        picked = joined([counted_items(table, axis, len(self.picks(axis))) for axis in axes])
+        facts = [f"{picked}, from {size_in_words(table)}."]
+        # Showing a result must not start minutes of work.
+        if table.matrix.in_memory and table.matrix.stored <= _QUICK_ENTRIES:
+            least = f"{'about ' * self.approximate}{number(self.sigma_next)}"
+            facts.append(
+                f"The error is {number(self.error)}, and the least possible at rank {self.k} is {least}."
+            )
+        frames = {table.noun(axis).capitalize(): self._listing(axis) for axis in axes}
+        return card(f"CUR by {parse_method(self.method).label}, k = {self.k}", [*facts, *self.notes], frames)
+
+    def _listing(self, axis: Axis) -> pd.DataFrame:
+        table, picks = self._workspace.table, self.picks(axis)
+        columns = {"index": picks, "label": [table.labels(axis)[i] for i in picks]}
+        extra = table.about.label_column if axis == table.feature_axis else table.about.group_column
+        if extra in table.meta(axis).columns:
+            columns[str(extra)] = table.meta(axis)[extra].iloc[picks].astype(object).fillna("").tolist()
+        return pd.DataFrame(columns)
+
 
 def factorize(
     workspace: Workspace,
@@ -156,7 +233,7 @@ def factorize(
         return drawn[int(np.argmin(errors))]
 
     selection = workspace.remember(("picks", str(choice), k, counts, rules, trials), best_selection)
-    return CUR(workspace, str(choice), k, rules, selection)
+    return CUR(workspace, str(choice), k, rules, selection, counts)
 
 
 def _counts(k: int, n_rows: int | None, n_cols: int | None) -> tuple[int, ...]:
@@ -184,17 +261,45 @@ def cur(
 ) -> CUR:
     """Pick k actual rows and columns of a table, which is neither prepared nor altered.
 
-    data: a Table, DataFrame, AnnData object, or NumPy, SciPy sparse or Dask array; or a Workspace.
-    method, svd: a name with any parameters, such as "leverage:2". `svd` may be an option object.
-    n_rows, n_cols: how many to pick, if not k, which then remains the rank that η and σₖ₊₁ refer to.
-    trials: for a random method, keep the draw with the least Frobenius error among this many.
-    middle: "orthogonal" for U = C⁺ A R⁺, or "interpolatory" for U = A[rows, cols]⁻¹.
-    sides: "both", or "rows" or "cols" for a one-sided decomposition.
-    pin_…, exclude_…: indices or labels that must be among the picks, or must not.
+    Parameters
+    ----------
+    data : Table, DataFrame, AnnData, NumPy, SciPy sparse or Dask array of shape (m, n), or Workspace
+        The table. Features are an array's rows, or a Table's `feature_axis`.
+    k : int
+        How many to pick. Only "stable" and "separate" go past the table's rank; the shorter side then gives
+        what it has.
+    method : str, default="deim"
+        A name with any parameters, such as "stable" or "leverage:2". ``cureda list`` shows them all.
+    svd : str or engine options, default="auto"
+        The SVD engine, such as "lanczos" or ``Randomized(iterations=4)``.
+    seed : int, default=0
+        Seeds the SVD and the random methods.
+    n_rows, n_cols : int, optional
+        How many to pick, if not k, which then remains the rank that η and σₖ₊₁ refer to.
+    trials : int, default=1
+        For a random method, keep the draw with the least Frobenius error among this many.
+    middle : {"orthogonal", "interpolatory"}, default="orthogonal"
+        U = C⁺ A R⁺, or U = A[rows, cols]⁻¹.
+    sides : {"both", "rows", "cols"}, default="both"
+        "rows" or "cols" gives a one-sided decomposition.
+    pin_rows, pin_cols, exclude_rows, exclude_cols : indices or labels, default=()
+        Items that must be among the picks, or must not.
+    groups : array-like of shape (n_samples,), mapping or str, optional
+        For "separate": a label for each sample, or the name of a sample annotation. None, NaN and "" mean no
+        group. A mapping, or a Series whose index names the samples, is matched by name.
 
+    Returns
+    -------
+    CUR
+        The picks, the factors and their error.
+
+    Examples
+    --------
     >>> result = cur([[1, 2, 3], [4, 5, 6], [7, 8, 10]], 2)
     >>> result.rows, result.cols, result.error <= result.bound
     (array([2, 0]), array([2, 0]), True)
+    >>> cur([[9, 1, 9, 1], [1, 2, 7, 8]], 1, "separate", groups=["a", "a", "b", "b"]).rows
+    array([1])
     """
     choice, k = parse_method(method), whole_number(k, "k", 1)
     data, table = with_table(data)

@@ -18,6 +18,7 @@ from cureda.linalg.small import pseudo_inverse, singular_values
 from cureda.matrix import Floats, Indices
 from cureda.matrix.base import row_spans
 from cureda.methods import parse_method
+from cureda.methods.labelling import labelling_of
 from cureda.table import Table, as_table
 
 _MOST_TESTED = 200
@@ -25,19 +26,46 @@ _MOST_TESTED = 200
 
 @dataclass(frozen=True, eq=False)
 class Interpolator:
-    """D = V (SᵀV)⁺ Sᵀ, for which ‖f − D f‖ ≤ `error_constant` · ‖(I − V Vᵀ) f‖ (Saibaba's Lemma 1)."""
+    """Estimates all the features of a sample from a few. `interpolator` makes one.
+
+    It is D = V (SᵀV)⁺ Sᵀ, for which ‖f − D f‖ ≤ `error_constant` · ‖(I − V Vᵀ) f‖ (Saibaba's Lemma 1).
+
+    Attributes
+    ----------
+    basis : ndarray of shape (n_all_features, k)
+        V, with orthonormal columns.
+    indices : ndarray of shape (n_features,)
+        The features to measure.
+    labels : list of str
+        Their labels.
+    error_constant : float
+        ‖D‖₂, or inf if the picks do not determine every vector of the basis.
+
+    Examples
+    --------
+    >>> operator = interpolator([[1, 2], [2, 4], [4, 8]], 1)
+    >>> operator.indices, operator.rebuild([12]).round(9)
+    (array([2]), array([ 3.,  6., 12.]))
+    """
 
     basis: Floats
-    """V: features × k, orthonormal."""
     indices: Indices
-    """The features to measure."""
     labels: list[str]
     error_constant: float
-    """‖D‖₂, or inf if the picks do not determine every vector of the basis."""
     _solver: Floats
 
     def rebuild(self, measured: Any) -> Floats:
-        """All the features, from the values at `indices`: a vector, or one column per sample."""
+        """Estimate all the features.
+
+        Parameters
+        ----------
+        measured : array-like of shape (n_features,) or (n_features, n_samples)
+            The values at `indices`.
+
+        Returns
+        -------
+        ndarray of shape (n_all_features,) or (n_all_features, n_samples)
+        """
         values = np.asarray(measured, dtype=np.float64)
         if values.ndim not in (1, 2) or len(values) != len(self.indices):
             raise InputError(
@@ -61,11 +89,38 @@ def interpolator(
     n_features: int | None = None,
     pin: Items = (),
     exclude: Items = (),
+    groups: Any = None,
 ) -> Interpolator:
     """Learn k basis vectors from the samples, and pick `n_features` (k by default) features to measure.
 
-    Features are an array's rows, or a Table's `feature_axis`. Prepare new samples as `data` was.
+    It suits smooth snapshots. For noisy tables, see `validate`.
 
+    Parameters
+    ----------
+    data : Table, DataFrame, AnnData, or NumPy, SciPy sparse or Dask array of shape (m, n)
+        Features are an array's rows, or a Table's `feature_axis`.
+    k : int
+        The number of basis vectors.
+    method : str, default="deim"
+        As in `cur`.
+    svd : str or engine options, default="auto"
+        As in `cur`.
+    seed : int, default=0
+        Seeds all that is random.
+    n_features : int, optional
+        How many features to measure: k or more.
+    pin, exclude : indices or labels of features, default=()
+        Features that must be among the picks, or must not.
+    groups : array-like of shape (n_samples,) or str, optional
+        For the method "separate", as in `cur`.
+
+    Returns
+    -------
+    Interpolator
+        Its `rebuild` takes new samples, which must be prepared as `data` was.
+
+    Examples
+    --------
     >>> operator = interpolator([[1, 0], [2, 1], [3, 2], [4, 3]], 2)
     >>> operator.rebuild(np.array([5, 6, 7, 8])[operator.indices]).round(9)
     array([5., 6., 7., 8.])
@@ -73,7 +128,7 @@ def interpolator(
     table = _features_as_rows(as_table(data))
     choice, k = parse_method(method), whole_number(k, "k", 1)
     counts = (k if n_features is None else whole_number(n_features, "n_features", k), 0)
-    rules = make_rules(table, sides="rows", pin_rows=pin, exclude_rows=exclude)
+    rules = make_rules(table, sides="rows", pin_rows=pin, exclude_rows=exclude, groups=groups)
     workspace = workspace_for(table, k, [choice], svd, seed, k)
     workspace.check_k(k)
     check_counts(table, rules, counts)
@@ -100,15 +155,47 @@ def held_out_errors(
     folds: int = 5,
     pin: Items = (),
     exclude: Items = (),
+    groups: Any = None,
 ) -> pd.DataFrame:
     """How well k measured features give the rest, on samples that had no part in choosing them.
 
     The samples are dealt into `folds`, and each fold is estimated from the features' means, the basis and
     the picks of the others. Of a large table, a random 200 samples are held out once instead.
 
-    One row per held-out sample: position, sample (its label), fold, error, best (with all features
-    measured, the least that the basis allows), bound (Lemma 1) and error_constant. error, best and bound
-    are shares of the sample's distance from the mean, so 1 is no better than guessing the mean.
+    The estimate is the DEIM operator's, which magnifies noise. `validate` uses a ridge regression instead.
+
+    Parameters
+    ----------
+    data : Table, DataFrame, AnnData, or NumPy, SciPy sparse or Dask array of shape (m, n)
+        Features are an array's rows, or a Table's `feature_axis`.
+    k : int
+        The number of basis vectors.
+    method : str, default="deim"
+        As in `cur`.
+    svd : str or engine options, default="auto"
+        As in `cur`.
+    seed : int, default=0
+        Seeds all that is random.
+    folds : int, default=5
+        The number of folds, at most one for each sample.
+    pin, exclude : indices or labels of features, default=()
+        Features that must be among the picks, or must not.
+    groups : array-like of shape (n_samples,) or str, optional
+        For the method "separate", as in `cur`.
+
+    Returns
+    -------
+    DataFrame
+        One row per held-out sample: position, sample (its label), fold, error, best (with all features
+        measured, the least that the basis allows), bound (Lemma 1) and error_constant. error, best and bound
+        are shares of the sample's distance from the mean, so 1 is no better than guessing the mean.
+
+    Examples
+    --------
+    >>> waves = np.sin(np.arange(30)[:, None] / 5 + np.arange(10))
+    >>> frame = held_out_errors(waves, 2)
+    >>> len(frame), bool(frame.error.max() < 1e-9)
+    (10, True)
     """
     table = _features_as_rows(as_table(data))
     k, count = whole_number(k, "k", 1), table.shape[1]
@@ -120,12 +207,14 @@ def held_out_errors(
             f"Holding out {len(parts[0])} of {count} {table.noun('cols')} leaves {training} to learn from, "
             f"which is too few for k = {k}. Lower k, or use more folds."
         )
-    frames = []
+    frames, known = [], None if groups is None else labelling_of(table, groups)
     for fold, part in enumerate(progress.track(parts, "Testing on held-out samples", len(parts))):
-        learning = table.take("cols", np.setdiff1d(order, part))
+        learning = table.take("cols", rest := np.setdiff1d(order, part))
         means = learning.matrix.sums("rows") / learning.shape[1]
         centred = replace(learning, values=learning.matrix.shift("rows", -means))
-        operator = interpolator(centred, k, method, svd, seed, pin=pin, exclude=exclude)
+        operator = interpolator(
+            centred, k, method, svd, seed, pin=pin, exclude=exclude, groups=known and known.take(rest)
+        )
         for span in row_spans((len(part), table.shape[0])):
             samples = table.matrix.cols(part[span]) - means[:, None]
             frames.append(_scores(operator, samples, part[span], table.col_labels, fold))

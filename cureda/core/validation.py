@@ -159,7 +159,7 @@ class Validation:
         return ks[int(np.argmax(means >= best.mean() - _spread(best) / math.sqrt(len(best)) - 1e-9))]
 
     def standing(self, measure: Measure, k: int, among: Sequence[str] | None = None) -> Standing | None:
-        """Among all that have exactly k features, or only those named, and random picks. None if no one has."""
+        """Among those with exactly k features: all, or those named and random picks. None if none has."""
         values = {
             name: float(self._by_fold(name, k, measure).mean())
             for name in (self.methods if among is None else [*among, RANDOM])

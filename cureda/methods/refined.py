@@ -9,16 +9,17 @@ import numpy as np
 
 from cureda._support import progress
 from cureda.linalg.basis import DEPENDENT, orthonormalize
-from cureda.linalg.residuals import Diagonal, Family, one_sided, spectral_norms, two_sided
+from cureda.linalg.residuals import Diagonal, Family, frobenius_norms, one_sided, spectral_norms, two_sided
 from cureda.linalg.ties import TIE, first_largest, top_indices
 from cureda.matrix import Floats, Indices, Matrix
 from cureda.matrix.base import row_spans
 from cureda.methods.deim import deim
 from cureda.methods.exchange import Exchanges, Span
+from cureda.methods.frobenius import FrobeniusExchanges, osinsky
 from cureda.methods.greedy import greedy, leading_vector
 from cureda.methods.task import AxisTask, Picks, each_axis
 
-_STARTS = (deim, greedy, leading_vector)
+_STARTS = {"spectral": (deim, greedy, leading_vector), "frobenius": (deim, greedy, osinsky)}
 _MARGINS = (0.3, 0.1, 0.03, 0.01)
 """The ceiling's height above the best squared error, by round: loose to roam, then tight to finish."""
 _ROUNDS = 4
@@ -37,7 +38,13 @@ def _family(matrix: Matrix, left: Floats, right: Floats) -> Family:
     return two_sided(matrix, left, right, [left.shape[1]], [right.shape[1]])
 
 
-def _least_error(rows: AxisTask, cols: AxisTask, options: Sequence[Picks]) -> Picks:
+def _errors(matrix: Matrix, families: Sequence[Family], norm: str, guide: Floats | None = None) -> Floats:
+    if norm == "spectral":
+        return spectral_norms(matrix, families, guide)
+    return np.concatenate([frobenius_norms(matrix, family) for family in families])
+
+
+def _least_error(rows: AxisTask, cols: AxisTask, options: Sequence[Picks], norm: str) -> Picks:
     """The first of the options whose error, on the table itself, is least."""
     frame = rows.frame()
     families = []
@@ -47,7 +54,7 @@ def _least_error(rows: AxisTask, cols: AxisTask, options: Sequence[Picks]) -> Pi
             for task, picks in zip((rows, cols), option, strict=True)
         )
         families.append(_family(frame.matrix, left, right))
-    return options[first_largest(-spectral_norms(frame.matrix, families, frame.guide))]
+    return options[first_largest(-_errors(frame.matrix, families, norm, frame.guide))]
 
 
 def _without_twins(points: Floats, pool: Indices) -> Indices:
@@ -61,9 +68,9 @@ def _without_twins(points: Floats, pool: Indices) -> Indices:
 class _Search:
     """A tabu search: each move is the best exchange that does not undo a recent one, even if it is a loss."""
 
-    def __init__(self, rows: AxisTask, cols: AxisTask, start: Picks) -> None:
+    def __init__(self, rows: AxisTask, cols: AxisTask, start: Picks, norm: str) -> None:
         coordinates = rows.coordinates()
-        self.tasks = (rows, cols)
+        self.tasks, self.norm = (rows, cols), norm
         self.weights, self.diagonal = coordinates.weights, Diagonal(coordinates.weights)
         self.points = (coordinates.rows, coordinates.cols)
         self.pinned = [
@@ -84,11 +91,12 @@ class _Search:
 
     def _error(self) -> float:
         family = _family(self.diagonal, self.spans[1].basis, self.spans[0].basis)
-        return float(spectral_norms(self.diagonal, [family])[0])
+        return float(_errors(self.diagonal, [family], self.norm)[0])
 
-    def _exchanges(self, number: int, ceiling: float) -> Exchanges:
+    def _exchanges(self, number: int, ceiling: float) -> Exchanges | FrobeniusExchanges:
         across = self.spans[1 - number]
-        return Exchanges(self.weights, self.spans[number], across if across.basis.size else None, ceiling)
+        kind = Exchanges if self.norm == "spectral" else FrobeniusExchanges
+        return kind(self.weights, self.spans[number], across if across.basis.size else None, ceiling)
 
     def _pool(self, number: int, ceiling: float) -> Indices:
         """The present picks, and the candidates that would best replace each."""
@@ -131,19 +139,19 @@ class _Search:
             self.least, self.best = error, (self.picks[0].copy(), self.picks[1].copy())
 
 
-def refined(rows: AxisTask, cols: AxisTask, effort: float) -> Picks:
-    """Deterministic, bounded by a count of moves, and never worse than DEIM in the spectral norm."""
-    starts = [each_axis(method)(rows, cols) for method in _STARTS]
-    start = _least_error(rows, cols, list(itertools.product(*zip(*starts, strict=True))))
+def refined(rows: AxisTask, cols: AxisTask, effort: float, norm: str) -> Picks:
+    """Deterministic, bounded by a count of moves, and never worse than any of its starts in that norm."""
+    starts = [each_axis(method)(rows, cols) for method in _STARTS[norm]]
+    start = _least_error(rows, cols, list(itertools.product(*zip(*starts, strict=True))), norm)
     rounds = math.ceil(effort * _ROUNDS)
     if not rounds or not (rows.count or cols.count):
         return start
     found = start
     # Picks that are dependent, because the table has no more directions to give, leave nothing to gain.
     with contextlib.suppress(np.linalg.LinAlgError):
-        search = _Search(rows, cols, start)
+        search = _Search(rows, cols, start, norm)
         for number in progress.track(range(rounds), "Refining the picks", rounds):
             if search.least > _NOISE:
                 search.run_round(_MARGINS[number % len(_MARGINS)])
                 found = search.best
-    return _least_error(rows, cols, [start, found])
+    return _least_error(rows, cols, [start, found], norm)

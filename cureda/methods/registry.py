@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cureda._support.parameters import Parameter, Value, parse
+from cureda._support.parameters import Parameter, Value, one_of, parse
 from cureda.errors import InputError
 from cureda.methods import deim, greedy, leverage, pivoting, refined, separate, stable
 from cureda.methods import references as papers
@@ -71,6 +71,19 @@ def _twice(k: int, _: Values) -> int:
     return 2 * k
 
 
+class _Word(Parameter):
+    def check(self, value: Any, owner: str) -> Value:
+        return one_of(value, self.words, f"{self.name} in {owner}")
+
+
+_NORM = _Word(
+    "norm",
+    "The error to lower: spectral or frobenius.",
+    int,
+    0,
+    default="spectral",
+    words=("spectral", "frobenius"),
+)
 _VECTORS = Parameter("vectors", "Singular vectors behind the scores; k if not given.", int, 1, words=("all",))
 _BETA = Parameter(
     "beta", "Share of the probability that follows leverage; the rest is uniform.", float, 0, 1, 0.5
@@ -152,7 +165,7 @@ METHODS: dict[str, Method] = {
             "Use it for the lowest error on this very table at one k: its picks rarely hold on new samples.",
             refined.refined,
             ("#CC79A7", "star"),
-            (Parameter("effort", "Multiplies the work spent on exchanges.", float, 0, 1000, 1.0),),
+            (Parameter("effort", "Multiplies the work spent on exchanges.", float, 0, 1000, 1.0), _NORM),
             slow=True,
             joint=True,
             ignores_scale=True,
@@ -300,6 +313,11 @@ class MethodChoice:
 
     def vectors(self, k: int) -> int:
         return self.method.vectors(k, self.values)
+
+    @property
+    def references(self) -> tuple[Reference, ...]:
+        """The method's own, and that of the start which the Frobenius objective adds."""
+        return (*self.method.references, *[papers.OSINSKY] * (self.values.get("norm") == "frobenius"))
 
     @property
     def marker(self) -> Marker:

@@ -1,7 +1,7 @@
 """Greedy selection, as if every item were measured with noise.
 
-With K the items' products with each other, a pick maximises ‖K[:, j]‖² / (K[j, j] + λ), and then
-K −= K[:, j] K[j, :] / (K[j, j] + λ). The noise λ keeps faint items, which fit only by luck, from being
+With K the items' products with each other, pick t maximises ‖K[:, j]‖² / (K[j, j] + λⱼ / √t), and then
+K −= K[:, j] K[j, :] / (K[j, j] + λⱼ). The noise λ keeps faint items, which fit only by luck, from being
 picked, and leaves something of every direction, so that picking can go on past the rank. All of it follows
 from the Gram matrix of the table's shorter side, with no SVD.
 """
@@ -13,12 +13,16 @@ import numpy as np
 
 from cureda._support import progress
 from cureda._support.memory import require_memory
+from cureda.linalg.small import row_squares
 from cureda.linalg.ties import first_largest, top_indices
 from cureda.matrix import Floats, Indices, Matrix
 from cureda.methods.task import NO_INDICES, AxisTask, Picks
 
 NOISE = 4.0
+_OWN_NOISE = 0.075  # Share of an item's own variance that joins the mean variance in its noise.
+_EASING_STEPS = 25
 _WIDEST_GRAM = 2048
+_PRODUCT_GAIN = 16  # How much faster a product of matrices is than one vector at a time.
 _POOL_ENTRIES = 2**22  # Candidates are held dense: 32 MB, unless that is fewer than `_WIDEST_GRAM` of them.
 _PROBES = 16
 
@@ -34,6 +38,11 @@ def largest_open(task: AxisTask, scores: Floats, count: int) -> Indices:
     """The pins and the best open items, in ascending order. More than `count` only if more are wanted."""
     count = min(max(count, task.count), task.size - len(task.blocked))
     return np.union1d(top_indices(task.masked(scores), count), task.pinned)
+
+
+def place_among(items: Indices, item: int) -> int | None:
+    place = int(np.searchsorted(items, item))
+    return place if place < len(items) and items[place] == item else None
 
 
 class Covariation:
@@ -79,17 +88,20 @@ class Rebuilding:
 
     def __init__(self, table: Covariation, task: AxisTask, noise: float) -> None:
         gram, of_features = table.gram, task is table.features
-        self.size = task.size
-        total = table.total if of_features else float(np.trace(gram))
-        self.noise = max(noise * total / task.size, np.finfo(np.float64).tiny)
+        self.size, steps = task.size, len(task.pinned) + task.count
         if of_features == table.features_are_short:
             self.items = table.kept if of_features else np.arange(task.size)
             self._explicit(gram, gram.T @ gram)
         else:
             self.items = table.candidates(task)
-            self._factored((table.whole if of_features else table.matrix.T).rows(self.items), gram)
-        steps = len(task.pinned) + task.count
-        require_memory(16.0 * steps * len(self.items), f"Picking {steps:,} {task.noun}", "Pick fewer.")
+            points = np.ascontiguousarray((table.whole if of_features else table.matrix.T).rows(self.items))
+            if len(points) < _PRODUCT_GAIN * steps and len(points) <= 2 * _WIDEST_GRAM:
+                self._explicit(points @ points.T, points @ gram @ points.T)
+            else:
+                self._factored(points, points @ gram)
+        mean = (table.total if of_features else float(np.trace(gram))) / task.size
+        self.noise = np.maximum(noise * (mean + _OWN_NOISE * self.variances), np.finfo(np.float64).tiny)
+        require_memory(24.0 * steps * len(self.items), f"Picking {steps:,} {task.noun}", "Pick fewer.")
         # What is left of K is K − LLᵀ. The rows of `factors` are the columns of L, and of `images` of KL.
         self.factors, self.images = np.empty((2, steps, len(self.items)))
         self.overlaps = np.empty((steps, steps))
@@ -99,26 +111,25 @@ class Rebuilding:
         self._columns: Callable[[int], tuple[Floats, Floats]] = lambda j: (kernel[j], squared[j])
         self.variances, self.energies = np.diagonal(kernel).copy(), np.diagonal(squared).copy()
 
-    def _factored(self, points: Floats, gram: Floats) -> None:
-        points = np.ascontiguousarray(points)
-        mapped = points @ gram
+    def _factored(self, points: Floats, mapped: Floats) -> None:
         self._columns = lambda j: (points @ points[j], points @ mapped[j])
-        self.variances = np.einsum("ij,ij->i", points, points)
-        self.energies = np.einsum("ij,ij->i", points, mapped)
+        self.variances, self.energies = row_squares(points), np.einsum("ij,ij->i", points, mapped)
 
     def gains(self) -> Floats:
         """For every item of the axis; -1 for those that are not candidates."""
+        # Later picks have less left to explain, so the noise would otherwise come to outweigh it.
+        caution = self.noise / np.sqrt(min(self.taken + 1, _EASING_STEPS))
         gains = np.full(self.size, -1.0)
-        gains[self.items] = np.maximum(self.energies, 0.0) / (np.maximum(self.variances, 0.0) + self.noise)
+        gains[self.items] = np.maximum(self.energies, 0.0) / (np.maximum(self.variances, 0.0) + caution)
         return gains
 
     def take(self, item: int) -> None:
-        j, step = int(np.searchsorted(self.items, item)), self.taken
-        if j == len(self.items) or self.items[j] != item:
+        if (j := place_among(self.items, item)) is None:
             return
+        step = self.taken
         factors, images, overlaps = self.factors[:step], self.images[:step], self.overlaps[:step, :step]
         column, image = self._columns(j)
-        own, root = factors[:, j], np.sqrt(max(self.variances[j], 0.0) + self.noise)
+        own, root = factors[:, j], np.sqrt(max(self.variances[j], 0.0) + self.noise[j])
         factor, image = (column - own @ factors) / root, (image - own @ images) / root
         # Lᵀℓ and ℓᵀℓ sum over all items, not only the candidates, so they come from KL.
         crossed = (images[:, j] - overlaps @ own) / root
@@ -145,7 +156,7 @@ def _one_by_one(table: Covariation, task: AxisTask, noise: float) -> Indices:
 
 
 def stable(rows: AxisTask, cols: AxisTask, noise: float) -> Picks:
-    """λ is `noise` times the mean of K's diagonal. The features are centred first, for both axes."""
+    """λ grows in proportion to `noise`. The features are centred first, for both axes."""
     if not (rows.count or cols.count):
         return NO_INDICES, NO_INDICES
     table = Covariation(rows if rows.holds_features else cols)
