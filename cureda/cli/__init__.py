@@ -1,10 +1,10 @@
 """The `cureda` command. docs/cli.md describes it."""
 
-import io
 import os
 import sys
 from collections.abc import Sequence
 
+from cureda._support.limits import fit_thread_pools
 from cureda.cli import terminal
 from cureda.cli.parser import parse
 from cureda.errors import InputError
@@ -27,9 +27,8 @@ def _run(words: Sequence[str]) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    terminal.fit_streams()
+    fit_thread_pools()
     try:
         _run(sys.argv[1:] if argv is None else argv)
     except InputError as error:

@@ -1,25 +1,75 @@
-"""Notes and progress, which go to standard error."""
+"""What a console can show, and the notes and progress that go to standard error."""
 
+import codecs
+import io
 import re
 import shutil
 import sys
 import time
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 from cureda._support import progress
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _BAR = 20
+_PLAINLY = "cureda-plainly"
+_SIGNS = {
+    "‖": "||", "−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~",
+    "≠": "!=", "→": "->", "←": "<-", "↑": "up", "↓": "down", "√": "sqrt ", "∞": "inf", "²": "^2", "³": "^3",
+    "⁺": "^+", "⁻": "^-", "ᵀ": "^T", "‘": "'", "’": "'", "“": '"', "”": '"', "•": "*", "ß": "ss", "æ": "ae",
+    "ø": "o", "ł": "l", "λ": "lambda",
+}  # fmt: skip
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
+_progress_is_elsewhere = ContextVar("progress_is_elsewhere", default=False)
+
+
+def _plain(character: str) -> str:
+    """In ASCII. What has no plain spelling is escaped, so that two labels do not come to look alike."""
+    if character in _SIGNS:
+        return _SIGNS[character]
+    if greek := _GREEK.fullmatch(unicodedata.name(character, "")):
+        return greek[2].lower() if greek[1] == "SMALL" else greek[2].capitalize()
+    if unicodedata.combining(character):
+        return ""
+    parts = unicodedata.normalize("NFKD", character)
+    if parts != character and "\\" not in (spelt := "".join(map(_plain, parts))):
+        return spelt
+    return character.encode("ascii", "backslashreplace").decode()
+
+
+def _spell_plainly(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_plain, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(_PLAINLY, _spell_plainly)
+
+
+def fit_streams() -> None:
+    """Have signs that the console's encoding lacks spelt out: ‖A − CUR‖ as ||A - CUR||."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_PLAINLY)
 
 
 def printable(text: str) -> str:
-    """Text from a file must not move the cursor or break a line."""
-    return _CONTROL.sub(" ", text)
+    """As it will show, so that columns can be aligned. Text from a file must not move the cursor."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return _CONTROL.sub(" ", text).encode(encoding, _PLAINLY).decode(encoding)
+
+
+def write_data(text: str) -> None:
+    """Write CSV or JSON to standard output in UTF-8, whatever the console's encoding, so no label changes."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout.write(text)
 
 
 def say(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    print(_CONTROL.sub(" ", text), file=sys.stderr, flush=True)
 
 
 def notes(sentences: Iterable[str], prefix: str = "Note") -> None:
@@ -54,8 +104,16 @@ class ProgressLine:
             self._width = 0
 
 
+def leave_progress_to_listener() -> None:
+    """For the rest of this thread, whose progress shows in the browser."""
+    _progress_is_elsewhere.set(True)
+
+
 @contextmanager
 def showing_progress(quiet: bool = False) -> Iterator[None]:
+    if _progress_is_elsewhere.get():
+        yield
+        return
     if sys.stderr.isatty():
         line = ProgressLine(is_terminal=True, delay=0.0, interval=0.05)
     else:
