@@ -1,5 +1,7 @@
 """For `streamlit run app.py` in a checkout. Installed, the `cureda` command opens the same app."""
 
-from cureda.ui.page import main
+import streamlit as st
 
-main()
+from cureda.ui.launch import SCRIPT, hooks_for_streamlit_run
+
+app = st.App(SCRIPT, **hooks_for_streamlit_run())

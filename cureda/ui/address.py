@@ -1,36 +1,152 @@
-"""Keep the page's URL in step with the view and, for bundled data, with the settings."""
+"""The page's URL, which holds all but the data: the view, the settings, which table, and the visit's key.
+
+docs/recipes.md lists the parameters. None of them can name a file.
+"""
+
+import base64
+import json
+import zlib
+from dataclasses import replace
+from urllib.parse import parse_qs, urlencode
 
 import streamlit as st
 
+from cureda._support.wording import listed
+from cureda.analysis import Recipe
 from cureda.analysis.links import from_query, to_query
+from cureda.analysis.recipe import SETTINGS
 from cureda.datasets import DATASETS
-from cureda.ui import library
-from cureda.ui.visit import Visit, fit
+from cureda.errors import InputError
+from cureda.io import ReadOptions, is_accession
+from cureda.ui import keeping, library
+from cureda.ui.identity import SHEET_ROLES, Identity
+from cureda.ui.keeping import Entry, Shelf
+from cureda.ui.visit import Visit, shared_entry
+
+Query = dict[str, list[str]]
+
+_LONGEST = 6000
+"""Proxies commonly refuse a request line of over 8 kB."""
+_LONGEST_UNPACKED = 2**22
+_SHORT = 200
+
+
+def _current() -> Query:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def _last(query: Query, name: str) -> str | None:
+    return query[name][-1] if query.get(name) else None
+
+
+def _length(query: Query) -> int:
+    return len(urlencode(query, doseq=True, errors="replace"))
+
+
+def _shortened(query: Query) -> Query:
+    """Long parameters are compressed into one. Any that still do not fit are only named, under `kept`."""
+    if _length(query) <= _LONGEST:
+        return query
+    sizes = {name: _length({name: texts}) for name, texts in query.items()}
+    long = sorted((name for name in query if sizes[name] > _SHORT), key=sizes.__getitem__)
+    short = {name: texts for name, texts in query.items() if name not in long}
+    for count in range(len(long), 0, -1):
+        text = urlencode({name: query[name] for name in long[:count]}, doseq=True, errors="replace")
+        packed = short | {"packed": [base64.urlsafe_b64encode(zlib.compress(text.encode())).decode()]}
+        if len(text) <= _LONGEST_UNPACKED and _length(packed) <= _LONGEST:
+            return packed | ({"kept": long[count:]} if long[count:] else {})
+    return short | {"kept": long}
+
+
+def _unpacked(query: Query) -> tuple[Query, list[str]]:
+    if (packed := _last(query, "packed")) is None:
+        return query, []
+    try:
+        stream = zlib.decompressobj()
+        text = stream.decompress(base64.urlsafe_b64decode(packed), _LONGEST_UNPACKED).decode()
+        if stream.eof:
+            return query | parse_qs(text, keep_blank_values=True), []
+    except (ValueError, zlib.error):
+        pass
+    return query, ["The link is cut short or damaged, so its longest settings were ignored."]
+
+
+def _identity_query(identity: Identity) -> Query:
+    query = {"table": [identity.id]} | ({} if identity.source else {"name": [identity.name]})
+    if reading := identity.reading.to_dict():
+        query["reading"] = [json.dumps(reading, ensure_ascii=False, separators=(",", ":"))]
+    return query | {f"{role}_file": [name] for role, name in identity.sheets}
+
+
+def _identity(query: Query, id: str) -> tuple[Identity, list[str]]:
+    source = id if id in DATASETS or is_accession(id) else None
+    sheets = tuple((role, name) for role in SHEET_ROLES if (name := _last(query, f"{role}_file")))
+    identity = Identity(id, source or (_last(query, "name") or "Your table")[:500], source, sheets=sheets)
+    try:
+        options = json.loads(_last(query, "reading") or "{}")
+        return replace(identity, reading=ReadOptions.from_dict(dict(options))), []
+    except (InputError, ValueError, TypeError, RecursionError):
+        return identity, ["The link's reading options are damaged, so they were ignored."]
+
+
+def _own_entry(shelf: Shelf, query: Query, id: str) -> tuple[Entry, list[str]]:
+    if entry := shelf.entries.get(id):
+        return entry, []
+    identity, faults = _identity(query, id)
+    if (opening := library.given_opening()) and (given := shared_entry(*opening)).identity == identity:
+        return given, faults
+    return Entry(identity, None, Recipe()), faults
+
+
+def _shared_entry(name: str | None) -> tuple[Entry, list[str]]:
+    if name is not None and name in DATASETS:
+        source = library.bundled(name)
+        return shared_entry(source, source.proposed_recipe()), []
+    faults = [f"The link's data, {name!r:.60}, is not a bundled dataset, so it was ignored."]
+    return shared_entry(*library.opening()), faults if name is not None else []
 
 
 def open_visit() -> Visit:
-    """Begin where the URL says. It can name a bundled dataset, and never a file."""
-    query = {name: st.query_params.get_all(name) for name in st.query_params}
-    name, faults = st.query_params.get("data"), []
-    if name is not None and name in DATASETS:
-        source = library.bundled(name)
-        recipe = library.default_recipe(source)
+    """Begin where the URL says. An unknown key is never adopted, so nobody can choose a visitor's key."""
+    query, faults = _unpacked(_current())
+    shelf = keeping.store.find(_last(query, "visit")) or Shelf()
+    if id := _last(query, "table"):
+        entry, bad_table = _own_entry(shelf, query, id)
+        defaults = Recipe()
     else:
-        source, recipe = library.opening()
-        if name is not None:
-            faults.append(f"The link's data, {name!r:.60}, is not a bundled dataset, so it was ignored.")
-    recipe, bad_settings = from_query(query, recipe)
-    recipe, bad_columns = fit(recipe, source)
-    return Visit(source, recipe, messages=faults + bad_settings + bad_columns)
+        entry, bad_table = _shared_entry(_last(query, "data"))
+        defaults = entry.recipe
+    known = shelf.entries.get(entry.identity.id)
+    if known is not None and not id and known.source is not entry.source:
+        shelf, known = Shelf(), None  # The link is to the shared table, and the shelf has it with changes.
+    if kept := [name for name in query.get("kept", ()) if name in SETTINGS]:
+        if known is None:
+            faults.append(
+                f"Too long for the address, and no longer in memory: {listed(kept)}. A saved recipe has them."
+            )
+        else:
+            defaults = replace(defaults, **{name: getattr(known.recipe, name) for name in kept})
+    recipe, bad_settings = from_query(query, defaults)
+    entry = known or entry
+    if recipe.settings() == entry.recipe.settings():
+        recipe = entry.recipe
+    recipe, bad_columns = entry.source.fitted(recipe) if entry.source else (recipe, [])
+    return Visit(
+        shelf, entry, recipe, shelf.request, messages=faults + bad_table + bad_settings + bad_columns
+    )
 
 
 def update(visit: Visit, view: str | None) -> None:
-    query = {}
-    if library.is_plain_example(visit.source.origin):
-        query = {"data": [visit.source.origin.name]} | to_query(
-            visit.recipe, library.default_recipe(visit.source)
-        )
-    if view is not None:
-        query["view"] = [view]
-    if query != {name: st.query_params.get_all(name) for name in st.query_params}:
+    """The key joins the address once the server keeps something that the address cannot hold."""
+    shelf, identity = visit.shelf, visit.entry.identity
+    if visit.is_open and library.is_plain_example(visit.source.origin):
+        query = {"data": [identity.name]} | to_query(visit.recipe, visit.source.proposed_recipe())
+    else:
+        query = _identity_query(identity) | to_query(visit.recipe, Recipe())
+    query = _shortened(query | ({"view": [view]} if view else {}))
+    has_more = shelf.request or "kept" in query or any(entry.source for entry in shelf.own)
+    if has_more or keeping.store.find(shelf.key):
+        keeping.store.keep(shelf, visit.entry)
+        query = {"visit": [shelf.key]} | query
+    if query != _current():
         st.query_params.from_dict(query)

@@ -1,16 +1,18 @@
 """The top of the sidebar: which table is open."""
 
+from itertools import count
 from pathlib import Path
 
 import streamlit as st
 
 from cureda._support.wording import shortened
-from cureda.analysis import Origin, Source
+from cureda.analysis import Origin
 from cureda.datasets import DATASETS
 from cureda.io import is_accession
 from cureda.ui import library
+from cureda.ui.keeping import MOST_TABLES, Entry
 from cureda.ui.uploads import uploader
-from cureda.ui.visit import Request, Visit
+from cureda.ui.visit import Request, Visit, shared_entry
 from cureda.ui.widgets import mirror
 
 _LOGO = str(Path(__file__).with_name("logo.svg"))
@@ -19,33 +21,49 @@ _FORMATS = (
     "svmlight, text files and more, compressed or not. Choose the files of one table together, or zip them. "
     "A recipe or a bundle from the Report view goes here too. Files stay on the computer that runs cureda."
 )
+_KEPT = (
+    f"Your last {MOST_TABLES} tables stay in the memory of the computer that runs cureda, and never on its "
+    "disk. Whoever can reach this app and has this page's address can open them."
+)
 
 
-def _open_sources(visit: Visit) -> dict[str, Source]:
-    opening = library.given_opening()
-    held = {"own": visit.own, "given": opening[0] if opening else None}
+def _entries(visit: Visit) -> dict[str, Entry]:
+    """The visitor's tables, latest first, and that of the command line."""
+    entries = {entry.identity.id: entry for entry in (*reversed(visit.shelf.own), visit.entry)}
+    if opening := library.given_opening():
+        given = shared_entry(*opening)
+        entries.setdefault(given.identity.id, visit.shelf.entries.get(given.identity.id, given))
     return {
-        key: source for key, source in held.items() if source and not library.is_plain_example(source.origin)
+        id: entry for id, entry in entries.items() if entry.is_own or id not in DATASETS or _has_sheets(entry)
     }
+
+
+def _has_sheets(entry: Entry) -> bool:
+    return entry.source is not None and not library.is_plain_example(entry.source.origin)
+
+
+def _titles(entries: dict[str, Entry]) -> dict[str, str]:
+    """Streamlit tells options apart by their text. Of two tables with one name, the later gets a number."""
+    titles = {name: name + " (synthetic)" * about.synthetic for name, about in DATASETS.items()}
+    titles = {name: title for name, title in titles.items() if name not in entries}
+    own: dict[str, str] = {}
+    for id, entry in reversed(entries.items()):
+        name = shortened(entry.source.table.about.name if entry.source else entry.identity.name, 40)
+        numbered = (name if number == 1 else f"{name} ({number})" for number in count(1))
+        own[id] = next(title for title in numbered if title not in (*own.values(), *titles.values()))
+    return {id: own[id] + " (gone)" * (entry.source is None) for id, entry in entries.items()} | titles
 
 
 def draw(visit: Visit) -> None:
     st.logo(_LOGO, size="large")
-    sources = _open_sources(visit)
-    titles = {key: shortened(source.table.about.name, 40) for key, source in sources.items()}
-    titles |= {name: name + " (synthetic)" * about.synthetic for name, about in DATASETS.items()}
-    for key in sources:  # Streamlit tells options apart by their text.
-        if list(titles.values()).count(titles[key]) > 1:
-            titles[key] += " (yours)" if key == "own" else " (from disk)"
-    current = next(
-        (key for key, source in sources.items() if source is visit.source), visit.source.origin.name
-    )
+    titles = _titles(_entries(visit))
+    current = visit.entry.identity.id
 
-    def choose(key: str) -> None:
-        if key in sources:
-            visit.switch_to(sources[key])
-        elif key in DATASETS:
-            visit.ask_for(Request(Origin(key)))
+    def choose(id: str) -> None:
+        if entry := _entries(visit).get(id):
+            visit.switch_to(entry)
+        elif id in DATASETS:
+            visit.ask_for(Request(Origin(id)))
 
     def fetch(typed: str) -> None:
         if is_accession(typed):
@@ -68,3 +86,11 @@ def draw(visit: Visit) -> None:
             icon=":material/cloud_download:",
             label_visibility="collapsed",
         )
+        if visit.shelf.own:
+            st.button(
+                "Forget my tables",
+                on_click=visit.forget,
+                type="tertiary",
+                icon=":material/delete:",
+                help=_KEPT,
+            )

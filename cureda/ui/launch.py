@@ -1,110 +1,166 @@
-"""Start the server on loopback, and open the browser on it.
+"""Start the server, and open the browser on it.
 
 The slow imports and the first study wait until the server listens, so that they run while the
 browser starts and loads the page.
 """
 
-from __future__ import annotations
-
+import atexit
 import gc
+import html
 import os
+import signal
 import socket
 import sys
+import tempfile
 import threading
 import time
-import tomllib
 import webbrowser
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+from urllib.parse import quote
+
+from starlette.middleware import Middleware
 
 from cureda.errors import InputError
+from cureda.ui.gate import LOOPBACK, Access, Gate
 
-if TYPE_CHECKING:
-    from cureda.analysis import Recipe, Source
-
-ENTRY = Path(__file__).with_name("entry")
-ADDRESS = "127.0.0.1"
+SCRIPT = Path(__file__).with_name("entry") / "script.py"
+"""Streamlit reads the configuration that lies beside it."""
+ADDRESS = LOOPBACK[0]
 _USUAL_PORTS = range(8501, 8601)
 _USUAL_SWITCH_INTERVAL = sys.getswitchinterval()
+_EVERYWHERE = {"0.0.0.0": ADDRESS, "::": "::1"}
+_serving, _stopping = threading.Event(), threading.Event()
 
 
-def _flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
-    for name, value in table.items():
-        flat.update(
-            _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else {prefix + name: value}
-        )
-    return flat
+def _socket_for(address: str) -> socket.socket:
+    return socket.socket(socket.AF_INET6 if ":" in address else socket.AF_INET)
 
 
-def server_options(port: int) -> dict[str, Any]:
-    options = _flattened(tomllib.loads((ENTRY / "config.toml").read_text(encoding="utf-8")))
-    ours = {
-        "server.port": port,
-        "server.headless": True,
-        "global.developmentMode": False,
-        "logger.hideWelcomeMessage": True,
-        "logger.level": "warning",
-    }
-    return options | ours
-
-
-def _is_free(port: int) -> bool:
-    with socket.socket() as trial:
-        if os.name == "posix":  # As the server does, so that a port is free again at once after a stop.
-            trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            trial.bind((ADDRESS, port))
-        except OSError:
-            return False
+def _is_free(address: str, port: int) -> bool:
+    try:
+        with _socket_for(address) as trial:
+            if os.name == "posix":  # As the server does, so that a port is free again at once after a stop.
+                trial.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            trial.bind((address, port))
+    except OSError:
+        return False
     return True
 
 
-def choose_port(wanted: int | None) -> int:
+def choose_port(wanted: int | None, address: str = ADDRESS) -> int:
     if wanted is not None and not 0 < wanted < 2**16:
         raise InputError(f"There is no port {wanted}. Give --port a number from 1 to 65535.")
     for port in _USUAL_PORTS if wanted is None else [wanted]:
-        if _is_free(port):
+        if _is_free(address, port):
             return port
+    if not _is_free(address, 0):
+        raise InputError(f"This machine has no address {address}. Give --address one of its own, or 0.0.0.0.")
     raise InputError(f"Port {port} is in use or not allowed. Choose another with --port.")
 
 
-def is_listening(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex((ADDRESS, port)) == 0
+def is_listening(port: int, address: str = ADDRESS) -> bool:
+    with _socket_for(address) as probe:
+        return probe.connect_ex((address, port)) == 0
 
 
-def _greet(port: int, open_browser: bool) -> None:
-    while not is_listening(port):
+def _open_browser(url: str, is_secret: bool) -> None:
+    if is_secret:  # A browser's command line is there for every user of the machine to read.
+        handle, name = tempfile.mkstemp(".html", "cureda-")
+        with os.fdopen(handle, "w", encoding="utf-8") as file:
+            file.write(f'<meta http-equiv="refresh" content="0; url={html.escape(url)}">')
+        atexit.register(Path(name).unlink, missing_ok=True)
+        url = Path(name).as_uri()
+    # A browser that is named by $BROWSER may not return until it is closed.
+    threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def _greet(address: str, port: int, access: Access, open_browser: bool) -> None:
+    address = _EVERYWHERE.get(address, address)
+    while not is_listening(port, address):
         time.sleep(0.02)
-    url = f"http://{ADDRESS}:{port}"
+    path = quote(access.base_path) + "/" if access.base_path or access.token else ""
+    path += f"?token={quote(access.token, safe='')}" if access.token else ""
+    url = f"http://{f'[{address}]' if ':' in address else address}:{port}{path}"
     print(f"cureda is at {url} (press Ctrl-C to stop)", flush=True)
+    for host in access.hosts if access.base_path else ():
+        if "*" not in host:
+            print(f"Through the proxy: https://{host}{path}", flush=True)
     if open_browser:
-        # A browser that is named by $BROWSER may not return until it is closed.
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    from cureda.ui.page import warm_up
+        _open_browser(url, access.token is not None)
+
+
+def _warm_up() -> None:
+    from cureda.ui import page
 
     try:
-        warm_up()
+        page.warm_up()
     finally:
         gc.freeze()
         gc.enable()
         sys.setswitchinterval(_USUAL_SWITCH_INTERVAL)
 
 
-def launch(port: int, open_browser: bool, opening: tuple[Source, Recipe] | None = None) -> None:
-    """Serve until interrupted. `opening` is what every visitor sees first, in place of the default."""
-    # Imports make much that lasts and little garbage. `_greet` turns collection on again.
+def _hooks(access: Access, greet: Callable[[], None]) -> dict[str, Any]:
+    """The arguments of `st.App`, for both ways of starting."""
+    from cureda.ui import internals
+
+    def start() -> None:
+        if not _stopping.is_set():
+            greet()
+            _warm_up()
+
+    @asynccontextmanager
+    async def lifespan(_: object) -> AsyncIterator[None]:
+        # While the imports run, the server would otherwise wait 5 ms at each step of each request.
+        sys.setswitchinterval(0.0005)
+        threading.Thread(target=start, daemon=True).start()
+        _serving.set()
+        yield
+
+    internals.keep_uploads_off_disk()
+    return {"middleware": [Middleware(Gate, access=access)], "lifespan": lifespan}
+
+
+def hooks_for_streamlit_run() -> dict[str, Any]:
+    """For app.py, where Streamlit's own options take the place of cureda's flags."""
+    from streamlit import get_option
+
+    def greet() -> None:
+        base = Access(base_path=f"/{get_option('server.baseUrlPath').strip('/')}".rstrip("/"))
+        address = get_option("server.address") or ADDRESS
+        _greet(address, get_option("server.port"), base, not get_option("server.headless"))
+
+    return _hooks(Access(tuple(name.lower() for name in get_option("server.allowedHosts") or ["*"])), greet)
+
+
+def stop() -> None:
+    """From another thread: have `launch` return, however far it has come."""
+    _stopping.set()
+    _serving.wait()
+    signal.raise_signal(signal.SIGTERM)
+
+
+def launch(address: str, port: int, access: Access, open_browser: bool) -> None:
+    """Serve until interrupted."""
+    # Imports make much that lasts and little garbage. `_warm_up` turns collection on again.
     gc.disable()
-    from streamlit.web import bootstrap
+    import streamlit as st
 
-    if opening is not None:
-        from cureda.ui import library
-
-        library.set_opening(*opening)
-    options = server_options(port)
-    bootstrap.load_config_options(options)
-    # While the imports run, the server would otherwise wait 5 ms at each step of each request.
-    sys.setswitchinterval(0.0005)
-    threading.Thread(target=_greet, args=(port, open_browser), daemon=True).start()
-    bootstrap.run(str(ENTRY / "script.py"), False, [], options)
+    if _stopping.is_set():
+        return
+    options = {
+        "server.address": address,
+        "server.port": port,
+        "server.baseUrlPath": "",
+        "server.headless": True,
+        "global.developmentMode": False,
+    }
+    sys.argv = [str(SCRIPT)]  # Streamlit takes this for the app's home, and puts its folder on sys.path.
+    app = st.App(SCRIPT, **_hooks(access, lambda: _greet(address, port, access, open_browser)))
+    # The server, once it has shut down, raises its signal again.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        app.run(config=options)

@@ -1,19 +1,39 @@
 """The sources that all visitors share: the bundled datasets, and the one named on the command line.
 
-An upload never comes here. It belongs to its visit, and goes when that ends.
+An upload never comes here. It belongs to its visit, on a shelf of keeping.py.
 """
 
 import threading
-
-from streamlit import config
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from cureda.analysis import Origin, Recipe, Source, Study
 from cureda.datasets import DATASETS
-from cureda.io import Limits, limits
+from cureda.errors import InputError
+from cureda.ui.background import Background
 
+
+class Opening(NamedTuple):
+    """What a visitor sees first."""
+
+    source: Source
+    recipe: Recipe
+    warnings: Sequence[str] = ()
+
+
+@dataclass
+class Given:
+    """The table of the command line, which is read while the server and the browser start."""
+
+    name: str
+    reading: Background[Opening]
+
+
+given: Given | None = None
 _bundled: dict[str, Source] = {}
 _locks = {name: threading.Lock() for name in DATASETS}
-_opening: list[tuple[Source, Recipe]] = []
 
 
 def bundled(name: str) -> Source:
@@ -31,35 +51,41 @@ def read(origin: Origin) -> Source:
     return bundled(origin.name) if is_plain_example(origin) else Source.read(origin)
 
 
-def default_recipe(source: Source) -> Recipe:
-    return Recipe(prepare=source.recommended_steps, k=source.recommended_k)
+def open_early(
+    name: str, read_file: Callable[[], Opening], on_failure: Callable[[], None]
+) -> Background[Opening]:
+    """Start to read the table of the command line, and then to analyse it."""
+    global given
+
+    def work() -> Opening:
+        opened = read_file()
+        if is_plain_example(opened.source.origin):
+            _bundled[opened.source.origin.name] = opened.source
+        first_study.start()
+        return opened
+
+    given = Given(name, Background(work, on_failure))
+    given.reading.start()
+    return given.reading
 
 
-def set_opening(source: Source, recipe: Recipe) -> None:
-    _opening[:] = [(source, recipe)]
-    if is_plain_example(source.origin):
-        _bundled[source.origin.name] = source
+def given_opening() -> Opening | None:
+    """Waits until it is read."""
+    return None if given is None else given.reading.result()
 
 
-def given_opening() -> tuple[Source, Recipe] | None:
-    return _opening[0] if _opening else None
-
-
-def opening() -> tuple[Source, Recipe]:
-    """What a visitor sees first."""
-    if given := given_opening():
-        return given
+def opening() -> Opening:
+    if opened := given_opening():
+        return opened
     source = bundled(next(iter(DATASETS)))
-    return source, default_recipe(source)
+    return Opening(source, source.proposed_recipe())
 
 
-def apply_upload_limit() -> None:
-    """config.toml holds the usual limit, and CUREDA_MAX_UPLOAD_MB can change it."""
-    if (allowed := limits().max_upload_mb) != Limits().max_upload_mb:
-        config.set_option("server.maxUploadSize", allowed)
+def _study_the_opening() -> None:
+    source, recipe, _ = opening()
+    with suppress(InputError, MemoryError):  # The page meets the same fault, and says so.
+        Study(source, recipe, cap=True).curves  # noqa: B018
 
 
-def compute_default() -> None:
-    """Have the first page ready. A file of the user's waits for a visitor, who can watch and cancel."""
-    if not given_opening():
-        Study(*opening()).curves  # noqa: B018
+first_study = Background(_study_the_opening)
+"""Has the first page ready, or under way. The source keeps the results."""

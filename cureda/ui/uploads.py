@@ -4,11 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from cureda.errors import InputError
 from cureda.io import Upload
+from cureda.ui import internals
 from cureda.ui.visit import Visit
 
 
@@ -22,11 +21,7 @@ def uploader(
         given = st.session_state[key]
         files = given if isinstance(given, list) else [given] if given else []
         uploads = [Upload(file.name, file.getvalue()) for file in files]
-        context = get_script_run_ctx()
-        if context and isinstance(context.uploaded_file_mgr, MemoryUploadedFileManager):
-            # Streamlit would otherwise hold every upload until the visitor leaves.
-            for file in files:
-                context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+        internals.release_uploads(file.file_id for file in files)
         visit.uploads += 1
         try:
             if uploads:

@@ -1,8 +1,7 @@
-"""One visitor's data and settings. Widgets only mirror what is here."""
+"""What one tab shows: a table of the visitor's shelf, and its settings. Widgets only mirror what is here."""
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,30 +9,14 @@ from typing import Any
 from cureda.analysis import Origin, Recipe, Source
 from cureda.analysis.recipe import SETTINGS
 from cureda.errors import InputError
-from cureda.interpret.names import annotation_names
 from cureda.io import Upload
 from cureda.report.recipe_files import holds_recipe, read_recipe
-from cureda.ui import library
+from cureda.ui import keeping, library
+from cureda.ui.identity import Identity, data_id
+from cureda.ui.keeping import MOST_UNDOS, Entry, Request, Shelf
+from cureda.ui.recovery import Recovery
 
-_TIED_TO_DATA = (
-    "prepare", "label", "group", "threshold", "pin", "exclude", "pin_samples", "exclude_samples",
-    "sides", "n_rows", "n_cols", "resamples", "held_out",
-)  # fmt: skip
-_LEAVE_PICKS_ALONE = {
-    "methods", "trials", "resamples", "held_out", "label", "group", "threshold", "norm", "ratio", "bound",
-    "leverage", "dimensions", "ordering", "z_scores",
-}  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Request:
-    """Data to read on the next run."""
-
-    origin: Origin
-    recipe: Recipe | None = None
-    """A saved recipe to apply to it."""
-    is_rereading: bool = False
-    """Whether it is the same data with other options or annotations, so that all settings stay."""
+__all__ = ["Failure", "Request", "Visit", "shared_entry"]
 
 
 @dataclass(frozen=True)
@@ -42,20 +25,21 @@ class Failure:
     error: InputError
 
 
+def shared_entry(source: Source, recipe: Recipe, warnings: Sequence[str] = ()) -> Entry:
+    return Entry(Identity.of(source.origin), source, recipe, is_own=False, warnings=list(warnings))
+
+
 @dataclass
 class Visit:
-    source: Source
+    shelf: Shelf
+    entry: Entry
     recipe: Recipe
-    own: Source | None = None
-    """The latest data that the visitor brought, to come back to from an example."""
     request: Request | None = None
     failure: Failure | None = None
     waiting_recipe: Recipe | None = None
     """A recipe whose data is still to be uploaded."""
     messages: list[str] = field(default_factory=list)
     """Shown until the next change."""
-    warnings: list[str] = field(default_factory=list)
-    """How the data differs from that of the recipe that was loaded."""
     detail: int | None = None
     """The feature whose drawer is open."""
     clicks: int = 0
@@ -63,41 +47,88 @@ class Visit:
     uploads: int = 0
     """Likewise for the uploaders."""
     is_paused: bool = False
+    recovery: Recovery | None = None
+    """What has come back so far, while the table is gone."""
+    _source: Source | None = None
     _settled: Recipe | None = None
-    _recipes: dict[str, Recipe] = field(default_factory=dict)
+    _earlier: tuple[Recipe, ...] = ()
+    _later: tuple[Recipe, ...] = ()
 
-    is_open = True
+    def __post_init__(self) -> None:
+        self._show(self.entry, self.recipe)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether there is a table. If not, `entry` says which one is gone."""
+        return self._source is not None
+
+    @property
+    def source(self) -> Source:
+        if self._source is None:
+            raise InputError(f"cureda no longer has {self.entry.identity.name}.")
+        return self._source
+
+    @property
+    def warnings(self) -> list[str]:
+        """How the data differs from that of the recipe that was loaded."""
+        return self.entry.warnings
 
     # Settings
 
     def change(self, **settings: Any) -> None:
         self.messages, self.is_paused = [], False
-        if settings.keys() - _LEAVE_PICKS_ALONE:
+        if any(SETTINGS[name].moves_picks for name in settings):
             # These checks are slow, so they are not repeated for other picks unless asked for again.
             settings = {"resamples": 0, "held_out": False} | settings
-        if "prepare" in settings:
-            self.detail = None
         try:
-            self.recipe = replace(self.recipe, **settings)
+            self._advance(replace(self.recipe, **settings))
         except InputError as error:
             self.messages = [str(error)]
 
-    def settle(self) -> None:
-        """The page is drawn, so these are the settings to go back to."""
-        self._settled = self.recipe
+    def _advance(self, recipe: Recipe) -> None:
+        if recipe != self.recipe:
+            self._set(recipe, (*self._earlier, self.recipe)[-MOST_UNDOS:], ())
+
+    def _set(self, recipe: Recipe, earlier: tuple[Recipe, ...], later: tuple[Recipe, ...]) -> None:
+        if recipe.prepare != self.recipe.prepare:
+            self.detail = None
+        self.recipe, self._earlier, self._later = recipe, earlier, later
+        self.entry.record(recipe, earlier)
+
+    def _go_to(self, recipe: Recipe, earlier: tuple[Recipe, ...], later: tuple[Recipe, ...]) -> None:
+        """The sheets may have changed since these were the settings."""
+        self.messages, self.is_paused = [], False
+        self._set(self._fitted(recipe, self.source), earlier, later)
 
     @property
     def can_undo(self) -> bool:
-        return self._settled is not None and self._settled != self.recipe
+        return self.is_open and bool(self._earlier)
+
+    @property
+    def can_redo(self) -> bool:
+        return self.is_open and bool(self._later)
 
     def undo(self) -> None:
-        self.recipe = self._settled or self.recipe
+        if self.can_undo:
+            self._go_to(self._earlier[-1], self._earlier[:-1], (self.recipe, *self._later))
+
+    def redo(self) -> None:
+        if self.can_redo:
+            self._go_to(self._later[0], (*self._earlier, self.recipe), self._later[1:])
+
+    def settle(self) -> None:
+        """The page is drawn, so these are the settings for Cancel to go back to."""
+        self._settled = self.recipe
 
     def cancel(self) -> None:
+        library.first_study.cancel()
         if self.request is not None:
-            self.request, self.messages = None, ["Cancelled. The earlier data is still open."]
-        elif self.can_undo:
-            self.undo()
+            self.request = self.shelf.request = None
+            self.messages = ["Cancelled." + " The earlier data is still open." * self.is_open]
+        elif self._settled not in (None, self.recipe):
+            while self._settled in self._earlier and self.recipe != self._settled:
+                self.undo()
+            self._advance(self._settled or self.recipe)
             self.messages = ["Cancelled. The earlier settings are back."]
         else:
             self.is_paused, self.detail = True, None
@@ -113,13 +144,14 @@ class Visit:
 
     def ask_for(self, request: Request) -> None:
         self.request, self.failure, self.messages, self.is_paused = request, None, [], False
+        self.shelf.request = None if library.is_plain_example(request.origin) else request
 
     def reread(self, **changes: Any) -> None:
         self.ask_for(Request(replace(self.source.origin, **changes), is_rereading=True))
 
-    def attach(self, role: str, sheet: Upload | None) -> None:
-        """Join a sheet as "samples" or "features", in place of any earlier one."""
-        no_key: dict[str, Any] = {f"{role}_key": None}
+    def attach(self, role: str, sheet: Upload | str | None) -> None:
+        """Join a sheet as "samples", "features" or "gene_sets", in place of any earlier one."""
+        no_key: dict[str, Any] = {} if role == "gene_sets" else {f"{role}_key": None}
         self.reread(reading=replace(self.source.origin.reading, **no_key), **{role: sheet})
 
     def receive(self, files: Sequence[Upload]) -> None:
@@ -130,25 +162,50 @@ class Visit:
                 recipe = read_recipe(file.data)
             else:
                 data.append(file)
-        if data:
-            self.ask_for(Request(Origin.of_uploads(data, recipe), recipe))
+        if recipe is None and self.recovery is not None and self.recovery.take(data):
+            self._recover_if_whole()
+        elif data:
+            self._open_uploads(data, recipe)
         elif recipe is not None:
             self.follow(recipe)
 
+    def _open_uploads(self, files: list[Upload], recipe: Recipe | None) -> None:
+        """A table that is on the shelf already comes back with its sheets and settings."""
+        known = None if recipe else self.shelf.entries.get(data_id(tuple(files)))
+        if known is None:
+            self.ask_for(Request(Origin.of_uploads(files, recipe), recipe))
+        elif (source := known.source) is not None:
+            self.ask_for(Request(replace(source.origin, data=tuple(files)), resumes=known))
+        else:
+            self.switch_to(known)
+            if self.recovery is not None and self.recovery.take(files):
+                self._recover_if_whole()
+
+    def _recover_if_whole(self) -> None:
+        self.messages = []
+        if self.recovery is not None and not self.recovery.lacking:
+            self.recover()
+
+    def recover(self) -> None:
+        """Read the table that is gone from what has come back, with or without its sheets."""
+        if self.recovery is not None and (origin := self.recovery.origin()):
+            self.ask_for(Request(origin, resumes=self.entry))
+
     def follow(self, recipe: Recipe) -> None:
         """Apply a recipe to the data that it names, or else to the visitor's own."""
-        own = self.own or (None if self.source.origin.is_bundled else self.source)
+        own = sorted(self.shelf.own, key=lambda entry: entry.used, reverse=True)
+        origins = [source.origin for source in (self._source, *(entry.source for entry in own)) if source]
         if recipe.source is not None:
-            has_sheets = own is not None and own.origin.data == recipe.source
-            origin = own.origin if own is not None and has_sheets else Origin(recipe.source)
-        elif own is not None and not own.origin.is_bundled:
-            origin = own.origin
+            origin = next((one for one in origins if one.data == recipe.source), Origin(recipe.source))
+        elif files := [origin for origin in origins if not origin.is_bundled]:
+            named = {item.name for item in recipe.inputs}
+            origin = next((one for one in files if one.name in named), files[0])
         else:
             names = ", ".join(item.name for item in recipe.inputs[:4]) or "a file of your own"
             self.waiting_recipe = recipe
             self.messages = [f"This recipe was made from {names}. Upload the data, and it will be applied."]
             return
-        self.ask_for(Request(replace(origin, reading=recipe.reading), recipe))
+        self.ask_for(Request(origin.following(recipe), recipe))
 
     def fulfil_request(self) -> None:
         """Read what was asked for. If that fails, the data and the settings stay as they were."""
@@ -156,77 +213,113 @@ class Visit:
         if request is None:
             return
         try:
-            is_read = self.own is not None and self.own.origin == request.origin
-            source = self.own if self.own is not None and is_read else library.read(request.origin)
-            recipe = self._recipe_for(source, request)
+            held = [entry.source for entry in (self.entry, *self.shelf.entries.values())]
+            same = (source for source in held if source and source.origin == request.origin)
+            source = next(same, None) or library.read(request.origin)
+            is_same_data = self._source is not None and self._source.origin.data is source.origin.data
+            identity = Identity.of(source.origin, self.entry.identity.id if is_same_data else None)
+            recipe = self._recipe_for(source, identity, request)
             warnings = source.differences(request.recipe) if request.recipe else []
         except (InputError, MemoryError) as error:
             # A fresh error, since the original's traceback would keep the half-read table alive.
-            self.request, self.failure = None, Failure(request, _without_traceback(error))
+            self.request = self.shelf.request = None
+            self.failure = Failure(request, _without_traceback(error))
             return
         if self.request is not request:  # Cancelled or replaced by a later run, while this one was reading.
             return
-        self.request = None
+        self.request = self.shelf.request = None
         if request.recipe is not None:
             self.waiting_recipe = None
-        self._open(source, self._fitted(recipe, source), warnings)
+        if request.resumes is not None and request.resumes.identity.id != identity.id:
+            keeping.store.remove(self.shelf, request.resumes, "another file has taken its place")
+            warnings = [f"This {identity.name} differs from the one that these settings were made with."]
+        self._shelve(source, identity, recipe, warnings)
 
-    def switch_to(self, source: Source) -> None:
-        """Go to data that has been read already, with the settings that it last had."""
-        self.failure, self.messages, self.is_paused = None, [], False
-        self._open(source, self._recipe_for(source, Request(source.origin)), [])
-
-    def _open(self, source: Source, recipe: Recipe, warnings: list[str]) -> None:
-        self._recipes[self._name_of(self.source)] = self.recipe
+    def _shelve(self, source: Source, identity: Identity, recipe: Recipe, warnings: list[str]) -> None:
+        entry = self.shelf.entries.get(identity.id) or Entry(identity, None, recipe)
         opening = library.given_opening()
-        is_own = not library.is_plain_example(source.origin) and not (opening and opening[0] is source)
-        replaces_own = is_own and self.own is not None and self.own is not source
-        self.own = source if is_own else self.own
-        self.source, self.recipe, self.warnings = source, recipe, warnings
-        self.detail, self._settled = None, None
-        if replaces_own:
-            gc.collect()  # Results refer to one another, so the old table would linger.
+        entry.is_own = not library.is_plain_example(source.origin) and not (
+            opening and opening.source is source
+        )
+        entry.identity, entry.warnings = identity, warnings
+        entry.hold(source)
+        self._show(entry, self.recipe if entry is self.entry else entry.recipe)
+        fitted = self._fitted(recipe, source)
+        if recipe == self.recipe:  # Nothing to undo.
+            self._set(fitted, self._earlier, self._later)
+        else:
+            self._advance(fitted)
 
-    def _name_of(self, source: Source) -> str:
-        return "own" if source is self.own else f"shared {source.origin.name}"
+    def switch_to(self, entry: Entry) -> None:
+        """Go to a table of the Data list, with the settings that it last had."""
+        self.failure, self.messages, self.is_paused = None, [], False
+        self.request = self.shelf.request = None
+        self._show(entry, entry.recipe)
 
-    def _recipe_for(self, source: Source, request: Request) -> Recipe:
+    def _show(self, entry: Entry, recipe: Recipe) -> None:
+        if entry is not self.entry or self._source is None:
+            self._earlier, self._later = entry.earlier if recipe == entry.recipe else (), ()
+        self.entry, self._source, self.detail, self._settled = entry, entry.source, None, None
+        self.recovery = None if self.is_open else Recovery(entry.identity)
+        self.recipe = recipe
+        entry.record(recipe, self._earlier)
+        keeping.store.put(self.shelf, entry)
+
+    def refresh(self) -> None:
+        """Another tab, or the want of memory, may have changed the table since this tab last drew it."""
+        if self.shelf.is_forgotten:  # So that its key stays dead.
+            self.shelf = Shelf(entries={self.entry.identity.id: self.entry})
+        if self.entry.source is None:
+            self.entry = self.shelf.entries.get(self.entry.identity.id, self.entry)
+        if self.entry.source is not self._source:
+            self._source, self.detail, self._settled = self.entry.source, None, None
+            self.recovery = None if self.is_open else Recovery(self.entry.identity)
+            if self._source is not None:
+                self.recipe = self._fitted(self.recipe, self._source)
+
+    def forget(self) -> None:
+        """Free all that the visitor brought, and start again under a new key."""
+        keeping.store.forget(self.shelf)
+        self.shelf, self.waiting_recipe = Shelf(), None
+        self.switch_to(shared_entry(*library.opening()))
+        self.messages = ["Your tables and their settings are forgotten."]
+
+    def _recipe_for(self, source: Source, identity: Identity, request: Request) -> Recipe:
         if request.recipe is not None:
             return request.recipe
-        if request.is_rereading:
+        if request.resumes is not None:
+            return self.recipe if request.resumes is self.entry else request.resumes.recipe
+        if request.is_rereading and self.is_open:
             follows_advice = self.recipe.prepare == self.source.recommended_steps
             return replace(self.recipe, prepare=source.recommended_steps) if follows_advice else self.recipe
-        is_known = source is self.own or library.is_plain_example(source.origin)
-        opening = library.given_opening()
-        earlier = (
-            self._recipes.get(self._name_of(source))
-            if is_known or (opening and opening[0] is source)
-            else None
-        )
-        tied = earlier or library.default_recipe(source)
-        settings = {name: getattr(tied if name in _TIED_TO_DATA else self.recipe, name) for name in SETTINGS}
-        k = source.recommended_k if self.recipe.k == self.source.recommended_k else self.recipe.k
-        return replace(Recipe(**settings), k=k, resamples=0, held_out=False)
+        if known := self.shelf.entries.get(identity.id):
+            return known.recipe
+        proposed = source.proposed_recipe()
+        if not self.is_open:
+            return proposed
+        # New data takes the settings that the visitor chose, unless they speak of the old data.
+        usual = self.source.proposed_recipe()
+        chosen = {
+            name: value
+            for name, rule in SETTINGS.items()
+            if not rule.is_tied_to_data and (value := getattr(self.recipe, name)) != getattr(usual, name)
+        }
+        return _with(proposed, chosen)
 
     def _fitted(self, recipe: Recipe, source: Source) -> Recipe:
-        fitted, faults = fit(recipe, source)
+        fitted, faults = source.fitted(recipe)
         self.messages = self.messages + faults
         return fitted
 
 
-def fit(recipe: Recipe, source: Source) -> tuple[Recipe, list[str]]:
-    """Drop a label or group column that the table lacks, and say so."""
-    usable = {
-        "label": annotation_names(source.table, source.table.feature_axis),
-        "group": source.annotated(recipe).group_columns,
-    }
-    lacking = [name for name, columns in usable.items() if getattr(recipe, name) not in (None, "", *columns)]
-    faults = [
-        f"This table has no {name} column {getattr(recipe, name)!r:.80}, so that was left out."
-        for name in lacking
-    ]
-    changes: dict[str, Any] = dict.fromkeys(lacking)
-    return replace(recipe, k_max=max(recipe.k, recipe.k_max), **changes), faults
+def _with(recipe: Recipe, settings: dict[str, Any]) -> Recipe:
+    """Less any that cannot hold without the old data, such as having one's own list in focus."""
+    for name, value in settings.items():
+        try:
+            recipe = replace(recipe, **{name: value})
+        except InputError:
+            continue
+    return recipe
 
 
 def _without_traceback(error: InputError | MemoryError) -> InputError:

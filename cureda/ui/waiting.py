@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from cureda._support import progress
+from cureda.ui import library
 from cureda.ui.text import escape
 
 _SECONDS_BETWEEN_UPDATES = 0.15
@@ -24,6 +25,8 @@ class _Display:
         self._updated = 0.0
 
     def __call__(self, task: str, done: int, total: int | None) -> None:
+        if total is None and (latest := library.first_study.latest):  # This run waits for that work.
+            task, done, total = latest
         if task == self._task and time.monotonic() - self._updated < _SECONDS_BETWEEN_UPDATES:
             return
         if self._bar is None:

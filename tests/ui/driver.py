@@ -6,8 +6,10 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
-PATIENCE_MS = 120_000
+ROOT = Path(__file__).parents[2]
+PATIENCE_MS = int(os.environ.get("CUREDA_PATIENCE_MS", 120_000))
 _QUIET_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -22,6 +24,10 @@ def find_chromium():
     return next(filter(None, map(shutil.which, names)), None)
 
 
+def find_nginx():
+    return shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -29,33 +35,35 @@ def free_port():
 
 
 @contextmanager
-def server(*arguments, cwd=None, env=None):
-    """Yields the address and the process of `cureda app`, once it listens."""
-    port = free_port()
-    command = [
-        sys.executable,
-        "-m",
-        "cureda",
-        "app",
-        *map(str, arguments),
-        "--port",
-        str(port),
-        "--no-browser",
-    ]
+def running(command, cwd=None, env=None, **options):
+    """Yields a process of this checkout's code, and ends it afterwards."""
+    path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
+    env = os.environ | {"PYTHONPATH": path} | (env or {})
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=cwd, env=os.environ | (env or {})
+        list(map(str, command)), stdout=subprocess.PIPE, text=True, cwd=cwd, env=env, **options
     ) as process:
         try:
-            address = f"http://127.0.0.1:{port}"
-            greeting = process.stdout.readline()
-            assert address in greeting, f"the server did not start: {greeting!r}"
-            yield address, process
+            yield process
         finally:
             process.terminate()
             try:
                 process.wait(20)
             except subprocess.TimeoutExpired:
                 process.kill()
+
+
+def greeted_address(process):
+    greeting = process.stdout.readline()
+    assert greeting.startswith("cureda is at "), f"the server did not start: {greeting!r}"
+    return greeting.split()[3]
+
+
+@contextmanager
+def server(*arguments, port=None, python=("-m",), **options):
+    """Yields the address that `cureda app` prints, and its process, once it listens."""
+    flags = ["--port", port or free_port(), "--no-browser"]
+    with running([sys.executable, *python, "cureda", "app", *arguments, *flags], **options) as process:
+        yield greeted_address(process), process
 
 
 @contextmanager
@@ -72,13 +80,14 @@ def chromium():
 
 
 def new_page(browser, width=1366, height=900, **options):
-    page = browser.new_page(viewport={"width": width, "height": height}, **options)
-    page.set_default_timeout(PATIENCE_MS)
-    return page
+    context = browser.new_context(viewport={"width": width, "height": height}, **options)
+    context.set_default_timeout(PATIENCE_MS)
+    return context.new_page()
 
 
 def wait_until_idle(page):
-    page.wait_for_selector("[data-testid=stApp][data-test-script-state=notRunning] [role=tablist]")
+    drawn = ":is([role=tablist], .st-key-gone)"
+    page.wait_for_selector(f"[data-testid=stApp][data-test-script-state=notRunning] {drawn}")
 
 
 def open_view(page, name):
@@ -98,7 +107,29 @@ def upload(page, name, content, uploader="table"):
     wait_until_idle(page)
 
 
+def choose(page, label, option):
+    """A list closes when it hears of a scroll, which is a frame after the scroll that brought it in view."""
+    box = page.get_by_role("combobox", name=label)
+    box.hover()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    box.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
 def traces(page, chart):
     """The traces that Plotly has drawn in a chart, by name."""
     plot = page.locator(f"[class*=st-key-chart_{chart}] .js-plotly-plot:has(.trace)").first
     return {trace["name"]: trace for trace in plot.evaluate("plot => plot.data") if "name" in trace}
+
+
+def cells(page, key):
+    """The second column of a table, from the copy that the grid keeps for screen readers."""
+    return page.locator(f"[class*=st-key-{key}_] td[data-testid^=glide-cell-1-]")
+
+
+def downloaded(page, button, folder):
+    with page.expect_download() as event:
+        button.click()
+    path = Path(folder, event.value.suggested_filename)
+    event.value.save_as(path)
+    return path

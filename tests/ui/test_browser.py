@@ -1,74 +1,16 @@
 """The real server in a real browser."""
 
-import os
 import re
-from pathlib import Path
 
 import numpy as np
 import psutil
-import pytest
 
 import cureda
 from tests.analysis.examples import MARKUP_CSV, MARKUP_LABELS, expression, sheet_csv, table_csv
 from tests.ui import driver
+from tests.ui.driver import cells, downloaded
 
 PREPARED = cureda.prepare(expression(), ["center-rows"])
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if driver.find_chromium() is None:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("Chromium is not installed; CUREDA_CHROMIUM can name it")
-    with driver.chromium() as running:
-        yield running
-
-
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    with driver.server(
-        cwd=tmp_path_factory.mktemp("elsewhere"), env={"CUREDA_MAX_UPLOAD_MB": "7"}
-    ) as running:
-        yield running
-
-
-@pytest.fixture
-def expect(browser):
-    from playwright.sync_api import expect
-
-    return expect
-
-
-@pytest.fixture
-def page(browser, server):
-    """Afterwards, checks that the page raised no error and asked no other host for anything."""
-    address, _ = server
-    page, faults = driver.new_page(browser, 1280, 800), []
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on(
-        "request",
-        lambda request: (
-            faults.append(request.url)
-            if address not in request.url and request.url.startswith("http")
-            else None
-        ),
-    )
-    yield page
-    page.context.close()
-    assert faults == []
-
-
-def cells(page, key):
-    """The second column of a table, from the copy that the grid keeps for screen readers."""
-    return page.locator(f"[class*=st-key-{key}_] td[data-testid^=glide-cell-1-]")
-
-
-def downloaded(page, button, folder):
-    with page.expect_download() as event:
-        button.click()
-    path = Path(folder, event.value.suggested_filename)
-    event.value.save_as(path)
-    return path
 
 
 def test_from_an_upload_with_a_sample_sheet_to_a_report_that_opens_offline(
@@ -100,8 +42,7 @@ def test_from_an_upload_with_a_sample_sheet_to_a_report_that_opens_offline(
     driver.open_view(page, "Groups")
     driver.upload(page, "sheet.csv", sheet_csv(), "samples")
     for column in ("batch", "status"):
-        page.get_by_role("combobox", name="Group by").click()
-        page.get_by_role("option", name=column).click()
+        driver.choose(page, "Group by", column)
         expect(page.get_by_text(f"cluster by {column}")).to_be_visible()
     expect(page.get_by_text("cluster by status exactly")).to_be_visible()
 
@@ -134,6 +75,23 @@ def test_from_an_upload_with_a_sample_sheet_to_a_report_that_opens_offline(
     assert reader.pdf().startswith(b"%PDF")
     assert trouble == []
     reader.context.close()
+
+
+def test_the_note_after_a_charts_download_does_not_take_clicks(page, server):
+    page.goto(server[0])
+    chart = page.locator(".st-key-chart_error")
+    chart.locator(".trace").first.wait_for(state="attached")
+    page.evaluate("Date.now = (then => () => then)(Date.now())")  # So the note stays, on any machine.
+    chart.hover()
+    with page.expect_download():
+        chart.get_by_label("as a PNG").click()
+    notes = page.locator(".notifier-note")
+    notes.first.wait_for(state="attached")
+    covers = """note => {
+        const box = note.getBoundingClientRect();
+        return note.contains(document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2));
+    }"""
+    assert not notes.first.evaluate(covers)
 
 
 def test_a_link_opens_its_view_and_a_click_on_a_point_opens_that_probe(page, server, expect):

@@ -1,0 +1,69 @@
+"""Enough about a table to know it again and to ask for it by name, with none of its content."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cureda._support.wording import joined, shortened
+from cureda.analysis import Origin
+from cureda.analysis.recipe import ROLES
+from cureda.io import ReadOptions, Upload
+
+SHEET_ROLES = ROLES[1:]
+
+
+@dataclass(frozen=True)
+class Identity:
+    id: str
+    """The same for the same data, whatever its name, sheets and reading options."""
+    name: str
+    source: str | None = None
+    """A bundled dataset's name or a GEO accession, which needs no upload."""
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    sheets: tuple[tuple[str, str], ...] = ()
+    """The role and the name of each sheet that the visitor joined."""
+
+    @classmethod
+    def of(cls, origin: Origin, id: str | None = None) -> Identity:
+        sheets = {role: getattr(origin, role) for role in SHEET_ROLES}
+        return cls(
+            id or data_id(origin.data),
+            name_of(origin.data),
+            origin.data if isinstance(origin.data, str) else None,
+            origin.reading,
+            tuple(
+                (role, sheet if isinstance(sheet, str) else sheet.name)
+                for role, sheet in sheets.items()
+                if isinstance(sheet, str | Upload)
+            ),
+        )
+
+
+def name_of(data: Any) -> str:
+    if isinstance(data, str):
+        return data
+    files = data if isinstance(data, tuple) else (data,)
+    names = sorted(shortened(file.name, 100) for file in files)
+    return joined(names if len(names) <= 4 else [*names[:3], f"{len(names) - 3:,} more"])
+
+
+def data_id(data: Any) -> str:
+    """Of uploads by their content, and of files on disk by their place."""
+    if isinstance(data, str):
+        return data
+    contents = (
+        os.fsencode(file.resolve()) if isinstance(file, Path) else file.data
+        for file in (data if isinstance(data, tuple) else (data,))
+    )
+    digests = sorted(hashlib.sha256(content).digest() for content in contents)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:16]
+
+
+def uploads_of(origin: Origin) -> list[Upload]:
+    files = origin.data if isinstance(origin.data, tuple) else ()
+    sheets = [getattr(origin, role) for role in SHEET_ROLES]
+    return [file for file in (*files, *sheets) if isinstance(file, Upload)]

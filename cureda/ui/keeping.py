@@ -1,0 +1,173 @@
+"""Visitors' tables and settings, kept in the server's memory so that they outlast a tab.
+
+Each visit has a shelf under an unguessable key, and all the shelves share one budget of bytes.
+"""
+
+from __future__ import annotations
+
+import gc
+import secrets
+import threading
+import time
+from dataclasses import dataclass, field, replace
+
+from cureda._support.memory import available_memory
+from cureda.analysis import Origin, Recipe, Source
+from cureda.table import Table
+from cureda.ui.identity import Identity, uploads_of
+
+MOST_TABLES = 5
+"""Of a visitor's own, counting those that must be uploaded again."""
+MOST_UNDOS = 50
+_BYTES_PER_LABEL = 80
+_BYTES_PER_SHELF = 10_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """Data to read on the next run."""
+
+    origin: Origin
+    recipe: Recipe | None = None
+    """A saved recipe to apply to it."""
+    is_rereading: bool = False
+    """Whether it is the same data with other options or annotations, so that all settings stay."""
+    resumes: Entry | None = None
+    """An entry whose table was gone, and whose settings this data is to take."""
+
+
+@dataclass(eq=False)
+class Entry:
+    """One line of the Data list, with the settings that it last had."""
+
+    identity: Identity
+    source: Source | None
+    """None once it is gone."""
+    recipe: Recipe
+    is_own: bool = True
+    """Otherwise the source is one that all visitors share."""
+    earlier: tuple[Recipe, ...] = ()
+    warnings: list[str] = field(default_factory=list)
+    why_gone: str = ""
+    used: float = field(default_factory=time.monotonic)
+    _settings_bytes: int = 0
+    _data_bytes: int = 0
+
+    def record(self, recipe: Recipe, earlier: tuple[Recipe, ...]) -> None:
+        self.recipe, self.earlier = recipe, earlier
+        self._settings_bytes = 8 * len(repr(recipe)) * (1 + len(earlier))
+
+    def hold(self, source: Source) -> None:
+        self.source = source
+        self._data_bytes = _upload_bytes(source.origin) + _table_bytes(source.table) if self.is_own else 0
+
+    @property
+    def nbytes(self) -> int:
+        source = self.source if self.is_own else None
+        return self._settings_bytes + (0 if source is None else self._data_bytes + source.prepared.nbytes)
+
+
+@dataclass(eq=False)
+class Shelf:
+    key: str = field(default_factory=lambda: secrets.token_urlsafe(16), repr=False)
+    entries: dict[str, Entry] = field(default_factory=dict)
+    """By the id of their table, oldest first. Replaced and never changed, since tabs share it."""
+    request: Request | None = None
+    """What is being read, so that a reload goes on with it."""
+    is_forgotten: bool = False
+    used: float = field(default_factory=time.monotonic)
+
+    @property
+    def own(self) -> list[Entry]:
+        return [entry for entry in self.entries.values() if entry.is_own]
+
+    @property
+    def nbytes(self) -> int:
+        request = self.request
+        waiting = 0 if request is None else _upload_bytes(request.origin)
+        return _BYTES_PER_SHELF + waiting + sum(entry.nbytes for entry in self.entries.values())
+
+
+class Store:
+    def __init__(self, budget: int | None = None) -> None:
+        self.budget = available_memory() // 2 if budget is None else budget
+        self._shelves: dict[str, Shelf] = {}
+        self._lock = threading.RLock()
+        self._sweeps_due = 0
+
+    @property
+    def nbytes(self) -> int:
+        with self._lock:
+            return sum(shelf.nbytes for shelf in self._shelves.values())
+
+    def find(self, key: str | None) -> Shelf | None:
+        return self._shelves.get(key or "")
+
+    def keep(self, shelf: Shelf, in_use: Entry) -> None:
+        """Note that a shelf is in use, and make room for it."""
+        with self._lock:
+            shelf.used = in_use.used = time.monotonic()
+            self._shelves[shelf.key] = shelf
+            self._fit(shelf, in_use)
+
+    def put(self, shelf: Shelf, entry: Entry) -> None:
+        with self._lock:
+            entry.used = time.monotonic()
+            shelf.entries = shelf.entries | {entry.identity.id: entry}
+            for oldest in sorted(shelf.own, key=lambda own: own.used)[:-MOST_TABLES]:
+                self.remove(shelf, oldest, f"only your last {MOST_TABLES} tables are kept")
+            if entry.is_own:  # It may have been read again.
+                self._sweeps_due = 2
+
+    def remove(self, shelf: Shelf, entry: Entry, why: str) -> None:
+        with self._lock:
+            shelf.entries = {name: other for name, other in shelf.entries.items() if other is not entry}
+            self._drop(entry, why)
+
+    def forget(self, shelf: Shelf, why: str = "you asked it to forget your tables") -> None:
+        with self._lock:
+            self._shelves.pop(shelf.key, None)
+            shelf.request, shelf.is_forgotten = None, True
+            for entry in shelf.own:
+                self.remove(shelf, entry, why)
+            shelf.entries = {}
+
+    def sweep(self) -> None:
+        """Results refer to one another, so a dropped table would linger. Widgets hold it for one run more."""
+        if self._sweeps_due > 0:
+            self._sweeps_due -= 1
+            gc.collect()
+
+    def _drop(self, entry: Entry, why: str) -> None:
+        entry.source, entry.why_gone, self._sweeps_due = None, why, 2
+
+    def _fit(self, active: Shelf, in_use: Entry) -> None:
+        """Let go of results first, then tables, then settings: of each, the longest unused first."""
+        if self.nbytes <= self.budget:
+            return
+        why = "it needed the memory"
+        shelves = sorted(self._shelves.values(), key=lambda shelf: shelf.used)
+        others = [entry for shelf in shelves for entry in shelf.own if entry is not in_use]
+        others.sort(key=lambda entry: entry.used)
+        for entry in others:
+            if entry.source is not None and entry.source.prepared.nbytes and self.nbytes > self.budget:
+                entry.source, self._sweeps_due = replace(entry.source), 2
+        for entry in others:
+            if entry.source is not None and self.nbytes > self.budget:
+                self._drop(entry, why)
+        for shelf in shelves:
+            if shelf is not active and self.nbytes > self.budget:
+                self.forget(shelf, why)
+
+
+def _upload_bytes(origin: Origin) -> int:
+    return sum(len(file.data) for file in uploads_of(origin))
+
+
+def _table_bytes(table: Table) -> int:
+    annotations = sum(int(meta.memory_usage(deep=True).sum()) for meta in (table.row_meta, table.col_meta))
+    texts = sum(map(len, table.texts or ()))
+    return table.matrix.nbytes + _BYTES_PER_LABEL * sum(table.shape) + annotations + texts
+
+
+store = Store()

@@ -1,0 +1,53 @@
+"""Put a table that is gone together again, from files that may come one at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cureda.analysis import Origin
+from cureda.io import Upload, is_accession
+from cureda.ui import library
+from cureda.ui.identity import Identity, data_id, name_of
+
+
+@dataclass
+class Recovery:
+    wanted: Identity
+    _data: tuple[Upload, ...] = ()
+    _sheets: dict[str, Upload] = field(default_factory=dict)
+
+    def take(self, files: Sequence[Upload]) -> bool:
+        """Keep the files if they are among those wanted, by content or by name."""
+        roles = {name: role for role, name in self.wanted.sheets}
+        data = tuple(file for file in files if file.name not in roles)
+        if not files or (data and name_of(data) != self.wanted.name and data_id(data) != self.wanted.id):
+            return False
+        self._data = data or self._data
+        self._sheets |= {roles[file.name]: file for file in files if file.name in roles}
+        return True
+
+    @property
+    def lacking(self) -> list[str]:
+        """The names of the files that are still to come."""
+        sheets = [
+            name for role, name in self.wanted.sheets if role not in self._sheets and not is_accession(name)
+        ]
+        return sheets if self._bare_origin() else [self.wanted.name, *sheets]
+
+    def _bare_origin(self) -> Origin | None:
+        if self._data:
+            return Origin(self._data)
+        opening = library.given_opening()
+        if opening and data_id(opening.source.origin.data) == self.wanted.id:
+            return opening.source.origin
+        return None if self.wanted.source is None else Origin(self.wanted.source)
+
+    def origin(self) -> Origin | None:
+        """With the sheets that have come. None until the data itself is at hand."""
+        if (origin := self._bare_origin()) is None:
+            return None
+        sheets: dict[str, Any] = {role: name for role, name in self.wanted.sheets if is_accession(name)}
+        sheets |= self._sheets
+        keys = {f"{role}_key": None for role, _ in self.wanted.sheets if role not in sheets}
+        no_keys: dict[str, Any] = {name: None for name in keys if hasattr(origin.reading, name)}
+        return replace(origin, reading=replace(self.wanted.reading, **no_keys), **sheets)

@@ -1,0 +1,152 @@
+"""Coming back to one's work, in a real browser."""
+
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+
+import cureda
+from tests.analysis.examples import expression, sheet_csv, table_csv
+from tests.ui import driver
+
+PREPARED = cureda.prepare(expression(), ["center-rows"])
+PICKS = cureda.cur(PREPARED, 3, pin_rows=["G59"]).row_labels
+HOLD_SOCKETS = """window.WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); window.socket = this; }
+}"""
+
+
+def title(page):
+    return page.get_by_role("heading", level=1)
+
+
+def picks(page):
+    return driver.cells(page, "features")
+
+
+def set_up_work(page, address):
+    """Upload a table and a sheet, and leave the Selected view with k = 3 and a pin."""
+    page.goto(f"{address}/?view=data&methods=deim")
+    driver.wait_until_idle(page)
+    driver.upload(page, "table.csv", table_csv())
+    driver.upload(page, "sheet.csv", sheet_csv(), "samples")
+    page.wait_for_url(re.compile("samples_file="))
+    page.goto(page.url.replace("view=data", "view=selected&k=3&pin=G59&group=batch"))
+
+
+def test_a_reload_a_second_tab_and_a_long_sleep_come_back_to_the_same_work(page, server, expect, browser):
+    page.add_init_script(HOLD_SOCKETS)
+    set_up_work(page, server[0])
+    expect(picks(page)).to_have_text(PICKS)
+    driver.wait_until_idle(page)
+    page.get_by_role("slider", name="Number of picks").press("ArrowRight")
+    four = cureda.cur(PREPARED, 4, pin_rows=["G59"]).row_labels
+    expect(picks(page)).to_have_text(four)
+
+    page.reload()
+    expect(picks(page)).to_have_text(four)
+    page.get_by_role("button", name="Undo").click()
+    expect(picks(page)).to_have_text(PICKS)
+
+    second = page.context.new_page()
+    second.goto(page.url)
+    expect(picks(second)).to_have_text(PICKS)
+    assert parse_qs(urlsplit(second.url).query) == parse_qs(urlsplit(page.url).query)
+    assert "group=batch" in second.url
+    second.close()
+
+    redo = page.get_by_role("button", name="Redo")
+    expect(redo).to_be_enabled()
+    page.context.set_offline(True)
+    page.evaluate("socket.close()")
+    expect(redo).to_be_disabled()
+    page.wait_for_timeout(2000)
+    page.context.set_offline(False)
+    slider = page.get_by_role("slider", name="Number of picks")
+    expect(slider).to_be_enabled()
+    expect(redo).to_be_disabled()  # So this is a new session, drawn with no click.
+    driver.wait_until_idle(page)
+    expect(picks(page)).to_have_text(PICKS)
+    slider.press("ArrowRight")
+    expect(picks(page)).to_have_text(four)
+
+    stranger = driver.new_page(browser)
+    stranger.goto(re.sub(r"visit=[^&]+", "visit=" + "A" * 22, page.url))
+    expect(stranger.get_by_text("cureda no longer has this data")).to_be_visible()
+    driver.wait_until_idle(stranger)
+    assert "visit=" not in stranger.url and PICKS[1] not in stranger.locator("body").inner_text()
+    stranger.context.close()
+
+
+def test_earlier_tables_stay_in_the_list_until_they_are_forgotten(page, server, expect):
+    page.goto(f"{server[0]}/?view=data")
+    driver.wait_until_idle(page)
+    driver.upload(page, "table.csv", table_csv())
+    large = expression(1, genes=8000).to_csv().encode()
+    assert len(large) > 2**20  # The server's fixture checks that it was not spooled to disk.
+    driver.upload(page, "large.csv", large)
+    driver.choose(page, "Data", "golub")
+    page.wait_for_url(re.compile("data=golub"))
+    page.reload()
+    driver.wait_until_idle(page)
+    driver.choose(page, "Data", "table.csv")
+    expect(title(page)).to_have_text("table.csv")
+    driver.wait_until_idle(page)
+
+    address = page.url
+    page.get_by_role("button", name="Forget my tables").click()
+    expect(page.get_by_text("are forgotten")).to_be_visible()
+    assert "visit=" not in page.url
+    page.goto(address)
+    expect(page.get_by_text("cureda no longer has this data")).to_be_visible()
+
+
+def test_after_a_restart_or_an_eviction_it_keeps_the_settings_and_asks_for_the_files(page, expect):
+    port = driver.free_port()
+    with driver.server(port=port) as (address, _):
+        set_up_work(page, address)
+        expect(picks(page)).to_have_text(PICKS)
+        driver.wait_until_idle(page)
+    with driver.server("--keep-mb", 0, port=port):
+        expect(page.get_by_text("Upload table.csv and sheet.csv")).to_be_visible()
+        driver.wait_until_idle(page)
+        expect(title(page)).to_have_text("table.csv")
+        assert page.get_by_role("tab").count() == 0
+        driver.upload(page, "table.csv", table_csv(), "again")
+        expect(page.get_by_text("Upload sheet.csv to go on")).to_be_visible()
+        driver.upload(page, "sheet.csv", sheet_csv(), "again")
+        expect(picks(page)).to_have_text(PICKS)
+        assert "group=batch" in page.url
+
+        driver.upload(page, "other.csv", table_csv(1))
+        driver.choose(page, "Data", "table.csv (gone)")
+        expect(page.get_by_text("it needed the memory")).to_be_visible()
+        assert "pin=G59" in page.url
+
+
+def test_a_file_that_is_slow_to_read_shows_its_name_and_progress_and_can_be_cancelled(page, expect, tmp_path):
+    np.save(tmp_path / "slow.npy", expression().to_numpy())
+    program = """
+import pathlib, sys, time
+from cureda._support.progress import report
+from cureda.analysis import Source
+from cureda.cli import main
+
+def read(origin, read=Source.read):
+    while not pathlib.Path("go").exists():
+        report("Reading slowly", 1, 4)
+        time.sleep(0.02)
+    return read(origin)
+
+Source.read = read
+sys.exit(main(sys.argv[2:]))"""
+    with driver.server("slow.npy", python=("-c", program), cwd=tmp_path) as (address, _):
+        page.goto(address)
+        expect(title(page)).to_have_text("slow.npy")
+        expect(page.get_by_text("Reading slowly… 25%")).to_be_visible()
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_text("the file is not read")).to_be_visible()
+        page.get_by_role("button", name="Continue").click()
+        expect(page.get_by_text("Reading slowly… 25%")).to_be_visible()
+        (tmp_path / "go").touch()
+        assert "DEIM" in driver.traces(page, "error")
