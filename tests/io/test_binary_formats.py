@@ -2,7 +2,6 @@
 
 import datetime
 import gzip
-import io
 import pickle
 import warnings
 
@@ -14,10 +13,9 @@ import pytest
 import scipy.sparse as sp
 
 from cureda.errors import InputError
-from cureda.io import ChoiceNeeded, read_table
+from cureda.io import ChoiceNeeded, Upload, read_table
+from tests.io.binary_samples import COLS, ROWS, VALUES, gctx, hdf5, saved, sparse_parts, tenx
 
-VALUES = np.array([[0.1 + 0.2, 0, 3], [0, 1e-300, 6.5]])
-ROWS, COLS = ["TP53", "MYC"], ["s1", "s2", "s3"]
 FRAME = pd.DataFrame(VALUES, ROWS, COLS)
 
 
@@ -28,12 +26,6 @@ def no_trial_of_sound_files(request, monkeypatch):
         monkeypatch.setattr("cureda.io.formats.hdf5._try_elsewhere", lambda file: None)
 
 
-def saved(save):
-    buffer = io.BytesIO()
-    save(buffer)
-    return buffer.getvalue()
-
-
 def workbook(**sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -42,16 +34,6 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     return book
-
-
-def hdf5(arrays):
-    def save(buffer):
-        with h5py.File(buffer, "w") as root:
-            for path, value in arrays.items():
-                name, _, attribute = path.partition("@")
-                (root[name].attrs if attribute else root)[attribute or name] = value
-
-    return saved(save)
 
 
 def test_workbook_with_a_title_a_margin_and_typed_labels(read, check):
@@ -203,10 +185,6 @@ def test_h5ad_from_anndata(build, tmp_path, read, check):
     check(read(packed, layer="counts"), 2 * VALUES[:, :2])
 
 
-def sparse_parts(group, matrix):
-    return {f"{group}/{part}": getattr(matrix, part) for part in ("data", "indices", "indptr")}
-
-
 def test_h5ad_of_anndata_0_6(read, check):
     arrays = sparse_parts("X", sp.csr_array(VALUES)) | {
         "X@h5sparse_format": "csr",
@@ -233,11 +211,50 @@ def test_h5ad_of_anndata_0_7_and_nullable_labels(read, check):
 
 
 def test_10x_h5_keeps_genes_unless_asked(read, check):
-    arrays = sparse_parts("matrix", sp.csc_array(VALUES)) | {"matrix/shape": (2, 3), "matrix/barcodes": COLS}
-    arrays |= {"matrix/features/id": ["E1", "E2"], "matrix/features/name": ROWS}
-    data = hdf5(arrays | {"matrix/features/feature_type": ["Gene Expression", "Antibody Capture"]})
+    data = tenx(**{"matrix/features/feature_type": ["Gene Expression", "Antibody Capture"]})
     check(read(data), VALUES[:1], ["E1"], COLS, "Antibody Capture")
     check(read(data, feature_type="all"), VALUES)
+
+
+@pytest.mark.parametrize("on_disk", [False, True])
+@pytest.mark.parametrize(("genes", "other"), [("Gene Expression", "Antibody Capture"), ("GEX", "ADT")])
+def test_h5ad_keeps_genes_unless_asked(genes, other, on_disk, tmp_path, reproduced):
+    arrays = {"X": VALUES, "obs/_index": ROWS, "var/_index": COLS, "var/feature_types/codes": [0, 1, 0]}
+    arrays |= {"var/feature_types/categories": [genes, other], "var@column-order": ["feature_types"]}
+    (path := tmp_path / "a.h5ad").write_bytes(hdf5(arrays))
+    table = reproduced(path, on_disk=on_disk)
+    np.testing.assert_array_equal(table.matrix.toarray(), VALUES[:, [0, 2]])
+    assert (list(table.col_labels), other in " ".join(table.notes)) == (["s1", "s3"], True)
+    table = reproduced(path, on_disk=on_disk, feature_type=other)
+    assert (list(table.col_labels), table.about.feature_noun) == (["s2"], "protein")
+
+
+def test_h5ad_with_biotypes_keeps_them_all(read, check):
+    arrays = {"X": VALUES, "obs/_index": ROWS, "var/_index": COLS, "var@column-order": ["feature_type"]}
+    check(read(hdf5(arrays | {"var/feature_type": ["protein_coding", "lncRNA", "lncRNA"]})), VALUES)
+
+
+def test_mudata_is_named(read):
+    with pytest.raises(InputError, match=r"MuData.*'rna'"):
+        read(hdf5({"obs/_index": ROWS, "var/_index": COLS, "mod/rna/X": VALUES}))
+
+
+def test_gctx_is_labelled_by_its_ids(reproduced, check):
+    extra = {
+        "0/META/ROW/alias": ["a", "b"],
+        "0/META/COL/dose": [1.5, -666, 2],
+        "0/META/COL/id": ["s1 ", "s2", "s3"],
+    }
+    table = reproduced(Upload("a.gctx", gctx(**extra)))
+    check(table, VALUES, ROWS, COLS)
+    np.testing.assert_array_equal(table.col_meta["dose"], [1.5, np.nan, 2])
+
+
+def test_loom_entities_are_characters(read, check):
+    arrays = {"matrix": VALUES, "row_attrs/Gene": ["TGF-&#946;", "R&notch"], "col_attrs/CellID": COLS}
+    table = read(hdf5(arrays | {"col_attrs/type": ["na&#xEF;ve", "a &amp; b", "c"]}))
+    check(table, VALUES, ["TGF-β", "R&notch"], COLS)
+    assert table.col_meta["type"].tolist() == ["naïve", "a & b", "c"]
 
 
 def test_10x_h5_with_two_genomes(read, check):

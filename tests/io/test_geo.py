@@ -1,8 +1,12 @@
 """GEO's formats, and downloads from a server of our own on loopback."""
 
 import gzip
+import io
 import socket
+import tarfile
 import threading
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
@@ -189,6 +193,218 @@ def test_busy_server_is_asked_again(geo):
 
     geo.files[MATRIX] = busy_once
     assert read_table("GSE10072").shape == (2, 3)
+
+
+def asking_for_a_pause(geo, code, pause):
+    def once(handler):
+        geo.files[MATRIX] = packed(SERIES)
+        handler.send_response(code)
+        handler.send_header("Retry-After", pause)
+        handler.end_headers()
+
+    geo.files[MATRIX] = once
+
+
+@pytest.mark.parametrize(("code", "as_date"), [(429, False), (503, True), (403, False)])
+def test_retry_after_is_honoured(geo, monkeypatch, code, as_date):
+    slept = []
+    monkeypatch.setattr("cureda.io.sources.download.sleep", slept.append)
+    soon = format_datetime(datetime.now(UTC) + timedelta(seconds=50), usegmt=True)
+    asking_for_a_pause(geo, code, soon if as_date else "50")
+    assert read_table("GSE10072").shape == (2, 3)
+    assert 30 < sum(slept) <= 50 if as_date else sum(slept) == 50
+
+
+def test_long_pause_is_reported_and_not_waited_for(geo):
+    asking_for_a_pause(geo, 429, "3600")
+    with pytest.raises(InputError, match="pause of 3,600 s"):
+        read_table("GSE10072")
+    assert geo.asked.count(MATRIX) == 1
+
+
+@pytest.mark.parametrize("answer", [403, 404])
+def test_refusal_is_not_blamed_on_the_accession(geo, answer):
+    geo.files |= {FOLDER: 403, MATRIX: answer}
+    with pytest.raises(InputError, match="answered 403") as caught:
+        read_table("GSE10072")
+    assert "accession" not in str(caught.value)
+
+
+def test_mirror_need_not_list_its_files(geo):
+    geo.files[FOLDER] = 403
+    assert read_table("GSE10072").shape == (2, 3)
+
+
+SUBMITTED = "/geo/query/acc.cgi?targ=self&acc=GPL96&form=text&view=full"
+
+
+def submitted(column, first, second):
+    rows = f"ID\t{column}\n1_at\t{first}\n2_at\t{second}\n"
+    return f"^PLATFORM = GPL96\n#ID = \n!platform_table_begin\n{rows}!platform_table_end\n".encode()
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("GENE_SYMBOL", "TP53///MYC", ""),
+        ("gene_assignment", "NM_1 // TP53 // p53 // 17p /// E2 // TP53 // p53 /// NM_3 // MYC // myc", "---"),
+        ("UCSC_RefGene_Name", "TP53;TP53;MYC", ""),
+        (
+            "SPOT_ID",
+            "N // RefSeq // p53 (TP53), mRNA. // chr1 /// M // RefSeq // c (avian) (MYC), mRNA.",
+            "x",
+        ),
+    ],
+    ids=lambda cells: cells[0],
+)
+def test_platform_without_annotation_falls_back_to_the_submitters(geo, cells):
+    geo.files |= {ANNOTATION: 404, SUBMITTED: submitted(*cells)}
+    table = read_table("GSE10072")
+    assert table.row_meta[table.about.label_column].fillna("").tolist() == ["TP53///MYC", ""]
+    geo.asked.clear()
+    assert list(checksums("GSE10072"))[1] == "GPL96.soft"
+    assert geo.asked == []
+
+
+@pytest.mark.parametrize("answer", [b"<html>Are you a robot?</html>", submitted("Symbol", "A", "B")[:-22]])
+def test_faulty_platform_is_noted_and_not_kept(geo, answer, tmp_path, check):
+    geo.files |= {ANNOTATION: 404, SUBMITTED: answer}
+    check(read_table("GSE10072"), note="no gene symbols")
+    assert cached(tmp_path) == ["GSE10072_series_matrix.txt.gz"]
+
+
+SUPPLEMENTS = "/geo/series/GSE10nnn/GSE10072/suppl/"
+DOWNLOADS = "/geo/download/?"
+NCBI_COUNTS, NCBI_GENES = "GSE10072_raw_counts_GRCh38.p13_NCBI.tsv.gz", "Human.GRCh38.p13.annot.tsv.gz"
+SEQUENCING = '!Series_type\t"Expression profiling by high throughput sequencing"\n' + (
+    SERIES[: SERIES.index('"1_at"')].replace(
+        '"one"\t"two"\t"three"', '"Lung 1 [A7]"\t"Lung 2 [B3]"\t"Lung 3 [C1]"'
+    )
+    + "!series_matrix_table_end\n"
+)
+
+
+def offer(geo, files):
+    """Make the series one of sequencing, with these supplementary files."""
+    links = "".join(f'<a href="{name}">{name}</a>' for name in files)
+    geo.files |= {
+        MATRIX: packed(SEQUENCING),
+        SUPPLEMENTS: f'<a href="/geo/">Index of GSE10072</a>{links}'.encode(),
+    }
+    geo.files |= {SUPPLEMENTS + name: content for name, content in files.items()}
+
+
+def offer_ncbi_counts(geo):
+    queries = (
+        f"type=rnaseq_counts&acc=GSE10072&format=file&file={NCBI_COUNTS}",
+        f"format=file&type=rnaseq_counts&file={NCBI_GENES}",
+    )
+    page = "".join(f'<a href="{DOWNLOADS}{query.replace("&", "&amp;")}">' for query in queries)
+    genes = "GeneID\tSymbol\tDescription\tSynonyms\tGeneType\tGOFunction\n"
+    genes += '9\tMYC\t"c\t\tx\tg\n7\tTP53\tp\t\tx\tg\n'
+    geo.files |= {
+        f"{DOWNLOADS}acc=GSE10072": page.encode(),
+        DOWNLOADS + queries[0]: packed("GeneID\tGSM3\tGSM1\n7\t1\t2\n9\t3\t4\n"),
+        DOWNLOADS + queries[1]: packed(genes),
+    }
+
+
+def tarred(files):
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w") as archive:
+        for name, text in files.items():
+            member, content = tarfile.TarInfo(name), packed(text)
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return buffer.getvalue()
+
+
+def test_sequencing_series_lists_its_tables_and_reads_ncbis_counts(geo, reproduced, check):
+    offer(geo, {"GSE10072_fpkm.csv.gz": b"", "GSE10072_cover.bw": b"", "GSE10072_RAW.tar": b""})
+    geo.files[SUPPLEMENTS + "filelist.txt"] = b"Archive\tGSE10072_RAW.tar\t1\nFile\tGSM1_a.bigwig\t1\n"
+    offer_ncbi_counts(geo)
+    with pytest.raises(ChoiceNeeded) as caught:
+        read_table("GSE10072")
+    assert (caught.value.option, caught.value.choices) == ("member", [NCBI_COUNTS, "GSE10072_fpkm.csv.gz"])
+    table = reproduced("GSE10072", member=NCBI_COUNTS)
+    check(table, [[1, 2], [3, 4]], ["7", "9"], ["GSM3", "GSM1"])
+    assert table.row_meta[table.about.label_column].tolist() == ["TP53", "MYC"]
+    assert table.col_meta["tissue"].tolist() == ["normal", "tumour"]
+    assert (table.about.name, table.about.description, table.about.kind) == ("GSE10072", "Lung", "genomics")
+    geo.asked.clear()
+    assert set(checksums("GSE10072", member=NCBI_COUNTS)) == {NCBI_COUNTS, NCBI_GENES, MATRIX[len(FOLDER) :]}
+    assert geo.asked == []
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["GSM3,GSM1", "Lung.3..C1.,Lung.1..A7.", "C1,A7", "GSM3_c.bam,GSM1_a.bam", "Lung_3_C1_n,Lung_1_A7_n"],
+)
+def test_only_table_is_joined_however_its_columns_are_named(geo, header, read):
+    counts = f"gene,{header}\na,1,2\nb,3,4\n"
+    offer(geo, {"GSE10072_counts.csv.gz": packed(counts)})
+    for table in (read_table("GSE10072"), read(counts, samples="GSE10072")):
+        assert table.col_meta["tissue"].tolist() == ["normal", "tumour"]
+
+
+@pytest.mark.parametrize("header", ["x,y,z", "1,2,3", "Lung,Lung.x,Lung.y"])
+def test_samples_are_never_joined_by_position(geo, header, check):
+    offer(geo, {"GSE10072_counts.csv.gz": packed(f"gene,{header}\na,1,2,5\nb,3,4,6\n")})
+    table = read_table("GSE10072")
+    check(table, [[1, 2, 5], [3, 4, 6]], note="samples was not used")
+    assert "tissue" not in table.col_meta
+
+
+def test_archive_of_each_samples_counts(geo, reproduced, check):
+    offer(geo, {"GSE10072_RAW.tar": tarred({f"GSM{n}_s.txt.gz": f"a\t{n}\nb\t7\nc\t0\n" for n in (1, 3)})})
+    table = reproduced("GSE10072")
+    check(table, [[1, 3], [7, 7], [0, 0]], ["a", "b", "c"])
+    assert table.col_meta["tissue"].tolist() == ["tumour", "normal"]
+
+
+def tenx_files(prefix, count):
+    matrix = f"%%MatrixMarket matrix coordinate integer general\n1 2 1\n1 2 {count}\n"
+    files = {"matrix.mtx.gz": matrix, "genes.tsv.gz": "E1\tTP53\n", "barcodes.tsv.gz": "AC-1\nGT-1\n"}
+    return {f"{prefix}_{name}": text for name, text in files.items()}
+
+
+def test_10x_files_come_together(geo, reproduced, check):
+    files = {name: packed(text) for name, text in tenx_files("GSE10072", 9).items()}
+    offer(geo, files | {"GSE10072_RAW.tar": tarred(tenx_files("GSM1", 1) | tenx_files("GSM2", 2))})
+    check(reproduced("GSE10072", member="GSE10072_matrix.mtx.gz"), [[0, 9]], ["E1"], ["AC-1", "GT-1"])
+    with pytest.raises(ChoiceNeeded) as caught:
+        read_table("GSE10072", member="GSE10072_RAW.tar")
+    assert caught.value.choices == [f"GSE10072_RAW.tar/GSM{n}_matrix.mtx.gz" for n in (1, 2)]
+    check(reproduced("GSE10072", member=caught.value.choices[1]), [[0, 2]], ["E1"])
+
+
+def test_sequencing_on_two_instruments_needs_no_platform(geo):
+    offer(geo, {"GSE10072_counts.csv.gz": packed("gene,GSM13,GSM1\na,1,2\n")})
+    names = [f"GSE10072-GPL{number}_series_matrix.txt.gz" for number in (1, 2)]
+    geo.files[FOLDER] = " ".join(names).encode()
+    geo.files |= {
+        FOLDER + n: packed(SEQUENCING.replace("GSM", p)) for n, p in zip(names, ("GSM", "GSM1"), strict=True)
+    }
+    assert read_table("GSE10072").col_meta["tissue"].tolist() == ["normal", "tumour"]
+
+
+def test_tables_named_in_the_matrix_are_fetched_from_our_server_alone(geo, tmp_path):
+    lines = [
+        f'!Series_supplementary_file\t"ftp://host.invalid/{name}"\n' for name in ("GSE10072_a.csv", "..%2Fb")
+    ]
+    geo.files |= {
+        MATRIX: packed("".join(lines) + SEQUENCING),
+        SUPPLEMENTS + "GSE10072_a.csv": b"gene,GSM1\na,1\n",
+    }
+    assert read_table("GSE10072").about.reading["choices"]["member"] == ["GSE10072_a.csv"]
+    with pytest.raises(ChoiceNeeded, match="no table"):
+        read_table("GSE10072", member="../b")
+
+
+def test_series_with_no_table_says_what_failed(geo):
+    geo.files |= {MATRIX: packed(SEQUENCING), SUPPLEMENTS: 403}
+    with pytest.raises(InputError, match=r"no table was found.*answered 403"):
+        read_table("GSE10072")
 
 
 def test_silent_server(geo, monkeypatch):

@@ -8,7 +8,6 @@ import os
 import random
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,7 +17,11 @@ from hypothesis import strategies as st
 
 from cureda.errors import InputError
 from cureda.io import ChoiceNeeded
+from cureda.io.formats.recognition import FORMATS, require_format
+from cureda.io.sources.files import InputFile
 from cureda.table import Table
+from tests.io.binary_samples import COLS, ROWS, VALUES, biom_hdf5, gctx, hdf5, matlab5, matlab73, saved, tenx
+from tests.io.text.samples import SAMPLES as TEXT_SAMPLES
 
 EFFORT = int(os.environ.get("CUREDA_TEST_EFFORT", "1"))
 INPUTS = Path(__file__).parent / "inputs"
@@ -80,17 +83,12 @@ def test_any_dialect_reads_back(
     check(result, values, rows, cols)
 
 
-def saved(save):
-    buffer = io.BytesIO()
-    save(buffer)
-    return buffer.getvalue()
+def unpacked(name):
+    return gzip.decompress((INPUTS.parent / "r" / name).read_bytes())
 
 
-def small_h5ad(buffer):
-    with h5py.File(buffer, "w") as root:
-        root["X"], root["obs/_index"], root["var/_index"] = np.eye(2), [b"a", b"b"], [b"c", b"d"]
-
-
+ARFF = b"@relation r\n@attribute a real\n@attribute 'b c' real\n@attribute k {x,y}\n@data\n"
+BESIDE = {"genes": ROWS, "s": {"y": np.array([1, 2, 1]), "t": "text"}}
 FRAME = pd.DataFrame(np.arange(6.0).reshape(2, 3), ["a", "b"], ["x", "y", "z"])
 SOUND = {
     **{name: (INPUTS / name).read_bytes() for name in (
@@ -111,13 +109,38 @@ SOUND = {
     "parquet": saved(FRAME.to_parquet),
     "npy": saved(lambda file: np.save(file, FRAME.to_numpy())),
     "npz": saved(lambda file: sp.save_npz(file, sp.csr_array(FRAME.to_numpy()))),
-    "h5ad": saved(small_h5ad),
+    "feather": saved(FRAME.reset_index().to_feather),
+    "h5ad": hdf5({"X": VALUES, "obs/_index": ROWS, "var/_index": COLS}),
+    "loom": hdf5({"matrix": VALUES, "row_attrs/Gene": ROWS, "col_attrs/CellID": COLS}),
+    "hdf5": hdf5({"X": VALUES}),
+    "10x": tenx(),
+    "gctx": gctx(),
+    "biom in hdf5": biom_hdf5(),
+    "biom in json": (INPUTS.parent / "field" / "otus_json.biom").read_bytes(),
+    "biom as text": b"# From biom\n#OTU ID\ta\tb\ttaxonomy\n1\t2\t0\tk__A; g__B\n2\t3\t4\tk__A\n",
+    "dense arff": ARFF + b"1,2,x\n?,4,'y'\n",
+    "sparse arff": ARFF + b"{0 1,2 y}\n{1 ?}\n",
+    "matlab 6": matlab5({"A": sp.csc_array(VALUES), **BESIDE}),
+    "matlab 7": matlab5({"A": VALUES, **BESIDE}, compressed=True),
+    "matlab 7.3": matlab73({"A": sp.csc_array(VALUES), **BESIDE}),
+    **{name: unpacked(name) for name in (
+        "matrix_ascii.rds", "csc.rds", "cases.rds", "tm.rds", "expression_set.rds", "ranged.rds",
+        "dge_list.rds", "seurat4.rds", "seurat5.rds", "matrix_and_design.RData",
+    )},
+    **TEXT_SAMPLES,
 }  # fmt: skip
 
 
 def damage(data, chance):
     for _ in range(chance.randint(1, 3)):
         at, length = chance.randint(0, len(data)), chance.choice([0, 1, 1, 1, 3, 12, 10**6])
+        if chance.random() < 0.5:  # In place, so that a binary format's later parts are still reached.
+            data = (
+                data[:at]
+                + bytes([chance.choice([0, 1, 2, 127, 255, chance.randrange(256)])])
+                + data[at + 1 :]
+            )
+            continue
         new = chance.choice(
             [b"", chance.randbytes(1), bytes([chance.choice(b'\n\t ,;"#-.09e')]), data[at // 2 : at]]
         )
@@ -127,8 +150,15 @@ def damage(data, chance):
 
 @pytest.mark.parametrize("name", SOUND)
 def test_damaged_bytes_give_a_table_or_an_input_error(name, read):
-    assert isinstance(read(SOUND[name]), Table)
-    chance = random.Random(name)
-    for _ in range((3 if name == "h5ad" else 20) * EFFORT):
+    data, chance = SOUND[name], random.Random(name)
+    assert isinstance(read(data, name), Table)
+    needs_a_process = b"\x89HDF" in data or data.startswith(b"%PDF")
+    for _ in range((2 if needs_a_process else 20) * EFFORT):
         with contextlib.suppress(InputError):
-            assert min(read(damage(SOUND[name], chance)).shape) > 0
+            assert min(read(damage(data, chance), name).shape) > 0
+
+
+def test_every_format_of_one_file_is_damaged_above(monkeypatch):
+    monkeypatch.setattr("cureda.io.formats.hdf5._try_elsewhere", lambda file: None)
+    tried = {require_format(InputFile.from_bytes(name, data)).name for name, data in SOUND.items()}
+    assert tried == {name for name, format in FORMATS.items() if format.gathers is None}

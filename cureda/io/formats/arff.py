@@ -15,7 +15,6 @@ from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid, Row, grid_of_rows
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.layout import table_of_grid
-from cureda.io.grid.numbers import is_number
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
 from cureda.io.sources.files import InputFile, check_shape
@@ -25,9 +24,10 @@ _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\{{.*\}}|[a-z]+)")
 _TOKEN = re.compile(rf"""{_QUOTED}|%.*|[{{}},]|[^\s,{{}}%'"][^\s,{{}}%]*|\S""")
 _IS_INTRICATE = re.compile(r"""['"%{}]|[^\s,]\s+[^\s,]""")
+_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?")
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 _NUMERIC = ("numeric", "real", "integer")
-_WORDS_IN_PROSE = 3
+_WORDS_IN_PROSE = 8
 _MOST_NUMBERS_BESIDE_TEXT = 12
 _CASES = Nature(feature_axis="cols")
 
@@ -115,7 +115,7 @@ def _sparse_row(job: Job, number: int, line: str, attributes: list[_Attribute]) 
 def _measured(attributes: list[_Attribute]) -> list[int]:
     """The numeric attributes. Nominal ones such as {0,1} count too if they are the greater part."""
     numeric = [p for p, attribute in enumerate(attributes) if attribute.type in _NUMERIC]
-    coded = [p for p, a in enumerate(attributes[:-1]) if a.levels and all(map(is_number, a.levels))]
+    coded = [p for p, a in enumerate(attributes[:-1]) if a.levels and all(map(_NUMBER.fullmatch, a.levels))]
     if coded and attributes[-1].levels == attributes[0].levels:  # Unless it is named so, it is no class.
         coded.append(len(attributes) - 1)
     measured = sorted(numeric + coded) if len(coded) > len(numeric) else numeric
@@ -126,7 +126,7 @@ def _measured(attributes: list[_Attribute]) -> list[int]:
 def _sparse_table(job: Job, attributes: list[_Attribute], rows: list[tuple[int, dict[int, str]]]) -> Table:
     measured = _measured(attributes)
     place = {position: column for column, position in enumerate(measured, 1)}
-    filled = {p: attributes[p].omitted for p in measured if float(attributes[p].omitted.replace(",", "."))}
+    filled = {p: attributes[p].omitted for p in measured if float(attributes[p].omitted)}
     check_shape(job.name, (len(rows), len(measured)), len(rows) * len(filled))
     check_shape(job.name, (len(rows), len(attributes) - len(measured)))
     entries = []
@@ -159,7 +159,7 @@ def _label(attributes: list[_Attribute], cells: dict[str, list[str]], count: int
     return next((name for name in fitting if len(set(cells.get(name, ()))) == count), "")
 
 
-def _table_of_rows(job: Job, attributes: list[_Attribute], grid: Grid, prose: list[str]) -> Table:
+def _table_of_rows(job: Job, attributes: list[_Attribute], grid: Grid, prose: bool) -> Table:
     options, measured = job.options, _measured(attributes)
     if not measured and all(attribute.type != "string" for attribute in attributes):
         raise InputError(
@@ -182,16 +182,21 @@ def _table_of_rows(job: Job, attributes: list[_Attribute], grid: Grid, prose: li
     return wide_table(Columns(grid, job))
 
 
+def _has_prose(attributes: list[_Attribute], rows: list[dict[int, str]]) -> bool:
+    """Beside several numbers, a string of a few words is a name."""
+    numbers = len(_measured(attributes))
+    return numbers <= _MOST_NUMBERS_BESIDE_TEXT and any(
+        sum(len(row.get(position, "").split()) for row in rows) / len(rows)
+        >= (2 if numbers < 2 or known.PROSE.match(known.squash(attribute.name)) else _WORDS_IN_PROSE)
+        for position, attribute in enumerate(attributes)
+        if attribute.type == "string"
+    )
+
+
 def _table(job: Job, attributes: list[_Attribute], body: list[tuple[int, str]]) -> Table:
     if not body:
         raise InputError(f"{job.name} has no rows below @data. Give a file that holds a table.")
-    start = [_sparse_row(job, number, line, attributes) for number, line in body[:50]]
-    prose = [
-        attribute.name
-        for position, attribute in enumerate(attributes)
-        if attribute.type == "string"
-        and sum(len(row.get(position, "").split()) for row in start) >= _WORDS_IN_PROSE * len(start)
-    ] * (len(_measured(attributes)) <= _MOST_NUMBERS_BESIDE_TEXT)
+    prose = _has_prose(attributes, [_sparse_row(job, number, line, attributes) for number, line in body[:50]])
     is_sparse = any(line.startswith("{") for _, line in body)
     if not is_sparse:
         rows = (_dense_row(job, number, line, len(attributes)) for number, line in body)

@@ -21,7 +21,7 @@ _BINARY = {
         "a bigWig or bigBed track. Sum the tracks by region into one table"
     ),
     rb"FCS[23]\.[0-9] {4}": "an FCS file from a cytometer. Export its events as CSV",
-    rb"(?s)([\0-\2]\0\0\0|\0\0\x03[\xe8-\xea]).{8}\0\0\0\0"
+    rb"(?s)([\0-\2]\0\0\0|\0\0\x03[\xe8-\xea]).{8}[\0\1]\0\0[\0\1]"
     rb"([\x02-\x40]\0\0\0|\0\0\0[\x02-\x40])[A-Za-z]\w*\0": (
         "a MATLAB file of version 4. In MATLAB, load it and save it with -v7"
     ),

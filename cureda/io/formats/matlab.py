@@ -24,10 +24,11 @@ def recognises(file: InputFile) -> bool:
 
 
 def _variables(job: Job) -> dict[str, Any]:
-    if is_hdf5(job.file):
-        with open_hdf5(job.file) as root:
-            return dict(hdf5_variables(root, "", job.name))
-    with reporting_damage(job.name):  # What has no name is MATLAB's own store for objects.
+    with reporting_damage(job.name), np.errstate(invalid="raise"):
+        if is_hdf5(job.file):
+            with open_hdf5(job.file) as root:
+                return dict(hdf5_variables(root, "", job.name))
+        # What has no name is MATLAB's own store for objects.
         return {path: value for path, value in Version5(job.file).variables() if path}
 
 

@@ -5,7 +5,6 @@ import http.client
 import math
 import re
 import tempfile
-import time
 import urllib.error
 import urllib.request
 import zlib
@@ -14,6 +13,7 @@ from contextlib import closing
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from pathlib import Path
+from time import sleep
 from urllib.parse import urlsplit
 
 from cureda._support.progress import report
@@ -53,7 +53,7 @@ def _wait(seconds: float, host: str) -> None:
     steps = math.ceil(seconds)
     for step in range(steps):
         report(f"Waiting for {host}, which is busy", step, steps)
-        time.sleep(seconds / steps)
+        sleep(seconds / steps)
 
 
 def _failure(error: urllib.error.HTTPError, address: str, asked: float | None) -> InputError:

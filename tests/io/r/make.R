@@ -30,6 +30,7 @@ keep(list(
 keep(tm::as.DocumentTermMatrix(matrix(counts, 3, dimnames = list(Docs = 1:3, Terms = c("sea", "fox", "owl", "ash"))), tm::weightTf), "tm")
 keep(data.frame(id = c("a", "b"), text = c("the red fox ran far away", "a red owl flew far")), "texts")
 keep(function(x) x, "function")
+keep(1:1000, "range")
 
 keep(list(GSE1 = ExpressionSet(counts, AnnotatedDataFrame(design), AnnotatedDataFrame(about))), "expression_set")
 experiment <- SummarizedExperiment(list(twice = 2 * counts, counts = counts), colData = design, rowData = about)
