@@ -22,6 +22,8 @@ _PRIOR_COUNTS = (5, 50)
 _VARIABLE_GENES = 2000
 _FEWEST_GENES_IN_A_CELL = 200
 _ENOUGH_FOR_A_MEDIAN = 100
+_LARGEST_PANEL = 20
+"""So few genes were chosen one by one, and none should go unasked."""
 
 
 def _usual(*steps: str) -> Plan:
@@ -70,7 +72,7 @@ def _filling(survey: Survey) -> Plan:
 
 def _low_counts(survey: Survey, count: float) -> Plan:
     """Three samples are the smallest group of most studies, and two of the smallest."""
-    if not survey.is_genomics and survey.n_features < 1000:
+    if survey.n_features < (_LARGEST_PANEL if survey.is_genomics else 1000):
         return {}
     fewest = 3 if survey.n_samples >= 6 else max(1, survey.n_samples // 2)
     return _if_it_trims(survey, join_step("min-count", {"count": count, "samples": fewest}))
@@ -92,7 +94,7 @@ def _empty_droplets(survey: Survey) -> Plan:
 
 
 def _for_counts(survey: Survey) -> Plan:
-    if survey.is_patchy or survey.top <= 100 or (survey.n_samples >= 500 and survey.depth < 5e4):
+    if survey.is_of_cells:
         plan = _empty_droplets(survey) | _filling(survey) | _usual("equal-depth:10000", "log2")
         return plan | _variable(survey)
     # In a shallow library the offset must stay well below a typical gene's count.

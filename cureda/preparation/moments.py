@@ -64,12 +64,12 @@ class Centring:
         return matrix.shift(self.per, -self.means)
 
 
-def measure_centring(table: Table, per: Axis) -> Centring:
-    """One pass, and a second if some mean exceeds its spread (the corrected two-pass algorithm)."""
+def measure_centring(table: Table, per: Axis, most_spreads: float = 1.0) -> Centring:
+    """One pass, and a second if some mean exceeds so many spreads (the corrected two-pass algorithm)."""
     matrix, length = table.matrix, table.matrix.size_of(other_axis(per))
     sums, squares = sums_and_squares(table, per)
     means = first_means = sums / length
-    if is_rough := np.any(2 * sums * means > squares):
+    if is_rough := np.any((1 + most_spreads**-2) * sums * means > squares):
         matrix = matrix.shift(per, -first_means)
         sums, squares = matrix.sums(per), matrix.squares(per)
         means = sums / length

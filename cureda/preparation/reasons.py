@@ -8,7 +8,7 @@ from cureda.table import Table
 
 _REASONS = {
     "swap-roles": "The labels show that the {features} are in the columns.",
-    "drop-controls": "Controls, such as {controls}, measure the assay and not the {samples}.",
+    "drop-controls": "Controls and artefacts, such as {controls}, tell of the assay and not the {samples}.",
     "stop-words": "Stop words fill every text, and say little about its topic.",
     "drop-non-words": "Numbers and punctuation were counted as if they were words.",
     "min-label-length": "Words of fewer than {n} letters, such as 'the' and 'and', say little about a topic.",

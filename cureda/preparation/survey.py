@@ -79,6 +79,23 @@ class Survey:
         found = (self.excerpt > 0).mean(axis=1)
         return self.share_of_zeros > 0.3 and bool(found @ found < 0.7 * found.sum())
 
+    @property
+    def is_of_cells(self) -> bool:
+        """Of counts: whether they are too shallow for the methods of bulk sequencing."""
+        return (
+            self.top <= _BEYOND_ANY_LOG
+            or (self.n_samples >= 20 and self.is_patchy)
+            or (self.n_samples >= 500 and self.depth < 5e4)
+        )
+
+    @property
+    def _is_per_million(self) -> bool:
+        return np.allclose(self.totals[self.totals > 0], 1e6, rtol=1e-3)
+
+    @property
+    def _spans_magnitudes(self) -> bool:
+        return self.is_genomics or bool(self.positive.mean() > 1.5 * np.median(self.positive))
+
     @cached_property
     def lacks_the_undetected(self) -> bool:
         """Whether zeros and gaps stand for amounts too small to detect, as in mass spectrometry."""
@@ -92,7 +109,7 @@ class Survey:
         # Where there are counts of 0, there are small counts too.
         lowest = self.positive.min()
         if self.top > _BEYOND_ANY_LOG:
-            return bool(lowest >= _BEYOND_ANY_LOG)
+            return bool(lowest >= _BEYOND_ANY_LOG) and self._spans_magnitudes and not self._is_per_million
         return self.is_genomics and self.share_whole < 0.5 and bool(lowest >= self.top / 4 >= 4)
 
     def _is_linear(self) -> bool:
@@ -103,7 +120,7 @@ class Survey:
             is_large = np.median(self.positive) > 10
             if not is_large or self.positive.sum() < -3 * self.values[self.values < 0].sum():
                 return False
-        return self.is_genomics or bool(self.positive.mean() > 1.5 * np.median(self.positive))
+        return self._spans_magnitudes
 
     def _is_shallow(self) -> bool:
         """Cells' counts can be small throughout. Genotypes stop at 2, and percentages are larger."""
@@ -130,7 +147,7 @@ class Survey:
             return "intensities" if self.positive.min() >= floor and not self.share_of_zeros else "counts"
         if not (self.is_genomics or self.n_features >= _MANY_FEATURES):
             return "intensities"
-        if _RATE.search(str(about.reading.get("quantity", ""))) or np.allclose(self.totals, 1e6, rtol=1e-3):
+        if _RATE.search(str(about.reading.get("quantity", ""))) or self._is_per_million:
             return "rates"
         # Estimated counts are whole wherever no read is shared between genes.
         if self.share_whole > 0.3:

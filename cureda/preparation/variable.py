@@ -14,6 +14,8 @@ from cureda.table import Table, counted_items
 _BINS = 20
 _SMALLEST_BIN = 50
 _FEWEST_CELLS = 3
+_SAFE_SPREADS = 10
+"""With means of up to so many spreads, one pass loses two digits, which is too few to break a tie."""
 
 
 def _keeping_top(stage: Stage, count: int, score: Callable[[Table], Floats]) -> Stage:
@@ -34,7 +36,7 @@ def _keeping_top(stage: Stage, count: int, score: Callable[[Table], Floats]) -> 
 
 
 def _variances(table: Table) -> Floats:
-    return measure_centring(table, table.feature_axis).variances
+    return measure_centring(table, table.feature_axis, _SAFE_SPREADS).variances
 
 
 def _bins_of(levels: Floats) -> Indices:
@@ -55,7 +57,7 @@ def _dispersions(table: Table) -> Floats:
     """ln(variance / mean), standardised among genes of like mean: scanpy's default flavour, "seurat"."""
     features, matrix = table.feature_axis, table.matrix
     refuse_negatives(table)
-    centring = measure_centring(table, features)
+    centring = measure_centring(table, features, _SAFE_SPREADS)
     means = centring.means + (0 if centring.rough_means is None else centring.rough_means)
     ranked = (centring.variances > 0) & (matrix.sums_of(flag_detected, features) >= _FEWEST_CELLS)
     scores = np.full(len(means), -np.inf)
