@@ -40,9 +40,11 @@ def levels(table: Table, name: str) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, pd.Index(texts, dtype=object))
 
 
-def _having(table: Table, name: str, values: Sequence[str]) -> Mask:
-    found = levels(table, name)
-    if unknown := [value for value in values if value not in found.categories]:
+def _having(stage: Stage, name: str, values: Sequence[str]) -> Mask:
+    table, found = stage.table, levels(stage.table, name)
+    unknown = [value for value in values if value not in found.categories]
+    # Folds may be dealt from a part of the samples, which need not have every value.
+    if unknown and stage.is_training is None:
         raise InputError(
             f"No {table.noun(table.sample_axis, 1)} has {listed(unknown, 3)} as its {name}. "
             f"The values are {listed(list(found.categories))}."
@@ -51,14 +53,14 @@ def _having(table: Table, name: str, values: Sequence[str]) -> Mask:
 
 
 def _any_of(values: Sequence[str]) -> str:
-    return ("one of " if len(values) > 1 else "") + listed(values, 5)
+    return " or ".join(map(repr, values)) if len(values) <= 3 else f"among {listed(values, 3)}"
 
 
 def keep_samples(stage: Stage, name: str, values: Sequence[str]) -> Stage:
-    others = ~_having(stage.table, name, values)
+    others = ~_having(stage, name, values)
     return dropping(stage, stage.table.sample_axis, others, f"whose {name} is not {_any_of(values)}")
 
 
 def drop_samples(stage: Stage, name: str, values: Sequence[str]) -> Stage:
-    chosen, why = _having(stage.table, name, values), f"whose {name} is {_any_of(values)}"
+    chosen, why = _having(stage, name, values), f"whose {name} is {_any_of(values)}"
     return dropping(stage, stage.table.sample_axis, chosen, why, "Choose fewer values")

@@ -87,6 +87,11 @@ def test_training_samples_must_be_indices(training):
         prepare_fold(COUNTS, "log2", training)
 
 
+def test_a_part_of_the_samples_need_not_hold_the_one_to_drop(make_table):
+    fold = prepare_fold(make_table(COUNTS), "drop-samples:(name):c0:c99", TRAINING)
+    assert_array_equal(fold.samples, np.arange(1, 12))
+
+
 def test_a_fold_needs_its_training_samples_to_stay_samples(make_table):
     with pytest.raises(InputError, match="No training sample"):
         prepare_fold(make_table(COUNTS, col_meta=SHEET), "keep-samples:run:b", [0, 3])
