@@ -1,4 +1,4 @@
-"""Check an installed wheel as a user would. Run it outside the checkout, beside a copy of app.py."""
+"""Check an installed wheel as a user would. Run it outside the checkout."""
 
 import json
 import socket
@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 
 import cureda
 from cureda.datasets import DATASETS
+from cureda.ui.launch import SCRIPT
 
 COMMAND = Path(sys.executable).with_name("cureda")
 
@@ -36,12 +37,15 @@ def check_commands() -> None:
     picked = json.loads(run("select", "golub", "-k", "10", "--prepare", "center-rows", "--json"))
     assert picked["row_labels"][0] == "Y00787_s_at", picked
     assert abs(picked["error"] - 48.5012) < 1e-4, picked
+    assert "CD3D" in run(
+        "select", "all-leukemia", "-k", "10", "--method", "stable", "--prepare", "recommended"
+    )
     run("report", "golub", "-o", "report.html")
     assert "<html" in Path("report.html").read_text("utf-8")
 
 
 def check_app_draws() -> None:
-    page = AppTest.from_file(str(Path("app.py").resolve()), default_timeout=120).run()
+    page = AppTest.from_file(str(SCRIPT), default_timeout=120).run()
     assert not page.exception, page.exception
     assert not page.error, page.error
     assert page.get("plotly_chart"), "the opening page has no chart"

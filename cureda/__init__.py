@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from cureda.core.decompose import decompose
     from cureda.core.interpolator import Interpolator, held_out_errors, interpolator
     from cureda.core.selector import CURSelector
+    from cureda.core.validate import validate
     from cureda.core.workspace import Workspace
     from cureda.datasets import load_dataset
     from cureda.io import ChoiceNeeded, Upload, annotate, read_table
@@ -24,11 +25,13 @@ if TYPE_CHECKING:
     from cureda.linalg.incremental import incremental_qr
     from cureda.linalg.randomized import Sketch
     from cureda.preparation import prepare, propose
+    from cureda.report.public import Analysis, analyze
     from cureda.table import Table
 
 __all__ = [
     "CUR",
     "Adaptive",
+    "Analysis",
     "CURSelector",
     "ChoiceNeeded",
     "Comparison",
@@ -43,6 +46,7 @@ __all__ = [
     "Upload",
     "Workspace",
     "__version__",
+    "analyze",
     "annotate",
     "canonical_angles",
     "compare",
@@ -56,6 +60,7 @@ __all__ = [
     "prepare",
     "propose",
     "read_table",
+    "validate",
 ]
 
 _HOMES = {
@@ -71,6 +76,8 @@ _HOMES = {
     "linalg.randomized": ("Sketch",),
     "preparation": ("prepare", "propose"),
     "core.selector": ("CURSelector",),
+    "core.validate": ("validate",),
+    "report.public": ("Analysis", "analyze"),
     "table": ("Table",),
     "core.workspace": ("Workspace",),
 }

@@ -26,6 +26,10 @@ def typed_source(text: str) -> str | Path:
     name = text.lower().replace("_", "-")
     if name in DATASETS and not Path(text).is_file():
         return name
+    return typed_sheet(text)
+
+
+def typed_sheet(text: str) -> str | Path:
     return text.upper() if is_accession(text) and not Path(text).exists() else Path(text)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cureda._support.wording import listed
 from cureda.interpret.grouping import default_group, group_columns
+from cureda.interpret.inferred_groups import groups_from_names
 from cureda.interpret.names import annotation_names
 from cureda.io.assembly import distinct_name
 from cureda.table import Table
@@ -23,6 +24,10 @@ class Annotated:
     own_column: str | None = None
     """The annotation that was added, to hold `groups`."""
     groups: Pairs = ()
+
+    @property
+    def n_samples(self) -> int:
+        return self.table.matrix.size_of(self.table.sample_axis)
 
 
 def sample_keys(labels: Sequence[str]) -> list[str]:
@@ -42,7 +47,8 @@ def as_pairs(table: Table, groups: Iterable[object]) -> Pairs:
 
 
 def _inferred(table: Table) -> Pairs:
-    return ()
+    names = groups_from_names(table.labels(table.sample_axis))
+    return as_pairs(table, names) if names else ()
 
 
 def annotated(table: Table, groups: Pairs) -> Annotated:

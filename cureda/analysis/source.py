@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from cureda.analysis.cache import ByteCache
-from cureda.analysis.origin import Origin, digests
+from cureda.analysis.origin import Origin, content_of, digests
 from cureda.analysis.own_groups import Annotated, annotated
-from cureda.analysis.recipe import DEFAULT_METHODS, ROLES, Input, Recipe
+from cureda.analysis.recipe import ROLES, Input, Recipe
+from cureda.genes import GeneSets, read_gmt
 from cureda.interpret.names import annotation_names
 from cureda.io import ReadOptions
 from cureda.preparation import Proposal, propose
@@ -17,7 +18,7 @@ from cureda.table import Table
 
 PREPARED_BUDGET = 128 * 2**20
 """Bytes of prepared tables and SVDs that a source keeps, beyond which only the latest stays."""
-PROPOSED_METHODS = DEFAULT_METHODS
+PROPOSED_METHODS = ("deim", "leverage:2", "leverage:10", "stable")
 _ROLE_WORDS = dict(zip(ROLES, ("data", "sample sheet", "feature file", "gene set file"), strict=True))
 
 
@@ -27,12 +28,15 @@ class Source:
 
     origin: Origin
     table: Table
+    gene_sets: GeneSets | None = None
     prepared: ByteCache = field(default_factory=lambda: ByteCache(PREPARED_BUDGET), init=False, repr=False)
     _annotated: ByteCache = field(default_factory=lambda: ByteCache(2**14), init=False, repr=False)
 
     @classmethod
     def read(cls, origin: Origin) -> Source:
-        return cls(origin, origin.read())
+        file = origin.gene_sets
+        gene_sets = read_gmt(content_of(file), file.name) if file else None
+        return cls(origin, origin.read(), gene_sets)
 
     @cached_property
     def proposals(self) -> list[Proposal]:

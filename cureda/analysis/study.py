@@ -1,4 +1,4 @@
-"""Everything that follows from a source and a recipe, each part computed when it is first wanted."""
+"""A prepared table and its picks, from a source and a recipe. Each is computed when it is first wanted."""
 
 from __future__ import annotations
 
@@ -8,40 +8,25 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
+from cureda._support.wording import listed
 from cureda.analysis.cache import ByteCache
-from cureda.analysis.recipe import Recipe
+from cureda.analysis.entrants import LIST_COMPANION, goes_past_rank, is_random, is_supervised
+from cureda.analysis.recipe import OWN_LIST, Recipe
 from cureda.analysis.source import Source
-from cureda.core.compare import Comparison, compare_methods
 from cureda.core.cur import CUR, factorize
+from cureda.core.sizing import workspace_arguments
 from cureda.core.workspace import Workspace
 from cureda.errors import InputError
-from cureda.interpret.clustering import agreement
-from cureda.interpret.correlation import Correlations
-from cureda.interpret.grouping import Groups, default_threshold, find_groups, information_gain
-from cureda.interpret.leverage import Leverage
-from cureda.interpret.names import display_names, resolve
-from cureda.interpret.projection import Projection, facing, padded, project
-from cureda.interpret.spectrum import best_frobenius_error
+from cureda.interpret.grouping import Groups, default_group, find_groups, group_columns
+from cureda.interpret.names import FeatureNames, matches, resolve
 from cureda.matrix import Axis, Floats, Indices
 from cureda.methods import parse_method
-from cureda.preparation import prepare
+from cureda.preparation import Fold, confounding_warnings, prepare_fold
+from cureda.table import Table
 
 T = TypeVar("T")
 RESULTS_BUDGET = 64 * 2**20
-
-
-def method_label(method: str) -> str:
-    return parse_method(method).label
-
-
-def is_slow(method: str) -> bool:
-    return parse_method(method).method.slow
-
-
-def is_random(method: str) -> bool:
-    return parse_method(method).method.random
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +34,28 @@ class Prepared:
     """A prepared table with its SVD, which serves every k and method."""
 
     workspace: Workspace
+    feature_origins: Indices
+    """Where each feature is in the table as it was read."""
+    sample_origins: Indices
     results: ByteCache = field(default_factory=lambda: ByteCache(RESULTS_BUDGET))
 
     @property
     def nbytes(self) -> int:
         return self.workspace.nbytes + self.results.nbytes
+
+
+def prepare_whole(table: Table, steps: tuple[str, ...]) -> Fold:
+    return prepare_fold(table, steps, np.arange(max(table.matrix.size_of(table.sample_axis), 1)))
+
+
+def _svd_options(recipe: Recipe) -> dict[str, Any]:
+    """Nothing here depends on a k below `k_max`, so moving k costs no SVD."""
+    sizes = workspace_arguments(max(recipe.k, recipe.k_max))
+    if recipe.vectors is not None and recipe.vectors >= sizes["vectors"]:
+        methods = {*recipe.methods, recipe.method} - {OWN_LIST}
+        complete = any(parse_method(method).needs_all_vectors for method in methods)
+        sizes = {"vectors": recipe.vectors, "complete": complete}
+    return {"svd": recipe.svd, "seed": recipe.seed, **sizes}
 
 
 class Study:
@@ -63,45 +65,34 @@ class Study:
     """
 
     def __init__(self, source: Source, recipe: Recipe, *, cap: bool = False) -> None:
-        self.annotated = source.annotated(recipe)
-        reach = max(recipe.k, recipe.k_max)
-        choices = [parse_method(method) for method in (*recipe.methods, recipe.method)]
-        # As `compare` would for k = reach. Nothing here depends on k below that, so moving k costs no SVD.
-        self.svd_options: dict[str, Any] = {
-            "svd": recipe.svd,
-            "seed": recipe.seed,
-            "vectors": max(reach + 1, *(choice.vectors(reach) for choice in choices)),
-            "complete": any(choice.needs_all_vectors for choice in choices),
-        }
+        self.source, self.annotated, self.svd_options = source, source.annotated(recipe), _svd_options(recipe)
 
         def prepared() -> Prepared:
-            return Prepared(Workspace(prepare(self.annotated.table, recipe.prepare), **self.svd_options))
+            table, features, samples = prepare_whole(self.annotated.table, recipe.prepare)
+            return Prepared(Workspace(table, **self.svd_options), features, samples)
 
-        self._prepared = source.prepared.get(
-            (recipe.prepare, recipe.groups, *self.svd_options.values()), prepared
-        )
-        self.source = source
+        key = (recipe.prepare, self.annotated.groups, *self.svd_options.items())
+        self._prepared = source.prepared.get(key, prepared)
         self.workspace = self._prepared.workspace
+        self.feature_origins = self._prepared.feature_origins
+        self.sample_origins = self._prepared.sample_origins
         self.table = self.workspace.table
         self.feature_axis, self.sample_axis = self.table.feature_axis, self.table.sample_axis
-        self.k = min(recipe.k, self.workspace.max_k) if cap else recipe.k
-        self.k_limit = max(self.k, min(reach, self.workspace.max_k))
+        reach = max(recipe.k, recipe.k_max)
+        most = self.count(self.feature_axis) if goes_past_rank(recipe.method) else self.workspace.max_k
+        self.k = min(recipe.k, most) if cap else recipe.k
+        self.k_limit = max(self.k, min(reach, most))
         self.recipe = recipe if self.k == recipe.k else replace(recipe, k=self.k, k_max=reach)
+
+    def count(self, axis: Axis) -> int:
+        return self.table.matrix.size_of(axis)
 
     @cached_property
     def k_max(self) -> int:
         """Where the curves end: at `k_limit`, unless exclusions leave fewer to pick from."""
-        left = [
-            self.table.matrix.size_of(axis) - len(self.options.get(f"exclude_{axis}", ()))
-            for axis in self.axes
-        ]
+        axes = [self.feature_axis] if goes_past_rank(self.recipe.method) else self.axes
+        left = [self.count(axis) - len(self.options.get(f"exclude_{axis}", ())) for axis in axes]
         return max(self.k, min(self.k_limit, *left))
-
-    @property
-    def optimum_fro(self) -> float:
-        workspace = self.workspace
-        total = None if workspace.svd.complete else workspace.norm_fro
-        return best_frobenius_error(workspace.singular_values, self.k, total)
 
     @property
     def negligible(self) -> float:
@@ -112,49 +103,112 @@ class Study:
         """`key` must hold every setting that matters, other than the preparation, SVD and seed."""
         return self._prepared.results.get(key, compute)
 
-    # Selection
+    # What the user asked for by name
+
+    def _find(self, axis: Axis, texts: tuple[str, ...]) -> tuple[tuple[int, ...], list[str]]:
+        """The items meant, and the texts that match none."""
+
+        def find() -> tuple[tuple[int, ...], list[str]]:
+            found: dict[str, list[int]] = {}
+            if axis == self.sample_axis and (own := self.annotated.own_column):
+                # Inferred groups come last, so that a text means what it would without them.
+                bare = {f"{axis[:3]}_meta": self.table.meta(axis).drop(columns=own)}
+                found = matches(replace(self.table, **bare), axis, texts)
+            found |= matches(self.table, axis, [text for text in texts if not found.get(text)])
+            places = dict.fromkeys(place for own in found.values() for place in own)
+            return tuple(places), [text for text, own in found.items() if not own]
+
+        return self.remember(("find", axis, texts), find) if texts else ((), [])
 
     @cached_property
     def options(self) -> dict[str, Any]:
         """What every method is given."""
         recipe = self.recipe
         options: dict[str, Any] = {"middle": recipe.middle, "sides": recipe.sides}
-        for name, axis, texts in (
-            (f"pin_{self.feature_axis}", self.feature_axis, recipe.pin),
-            (f"exclude_{self.feature_axis}", self.feature_axis, recipe.exclude),
-            (f"pin_{self.sample_axis}", self.sample_axis, recipe.pin_samples),
-            (f"exclude_{self.sample_axis}", self.sample_axis, recipe.exclude_samples),
+        for axis, pins, banned in (
+            (self.feature_axis, recipe.pin, recipe.exclude),
+            (self.sample_axis, recipe.pin_samples, recipe.exclude_samples),
         ):
-            if texts:
-                options[name] = self._resolve(axis, texts)
+            pinned, unknown = self._find(axis, pins)
+            resolve(self.table, axis, unknown)  # A pin that cannot be kept is an error.
+            given = {f"pin_{axis}": pinned, f"exclude_{axis}": self._find(axis, banned)[0]}
+            options |= {name: places for name, places in given.items() if places}
         return options
 
-    def _resolve(self, axis: Axis, texts: tuple[str, ...]) -> tuple[int, ...]:
-        return self.remember(("resolve", axis, texts), lambda: tuple(resolve(self.table, axis, texts)))
+    @property
+    def own_list(self) -> tuple[int, ...]:
+        return self._find(self.feature_axis, self.recipe.own_list)[0]
 
-    def options_for(self, method: str) -> dict[str, Any]:
-        """The method in focus may also have its own numbers of picks and of trials."""
-        options, recipe = dict(self.options), self.recipe
+    @property
+    def notes(self) -> list[str]:
+        """On the names that match nothing, and on the groups."""
+        recipe, table, notes = self.recipe, self.table, []
+        for axis, texts in ((self.feature_axis, recipe.exclude), (self.sample_axis, recipe.exclude_samples)):
+            if unknown := self._find(axis, texts)[1]:
+                notes.append(f"No {table.noun(axis, 1)} matches {listed(unknown)}, so that excludes nothing.")
+        if unknown := self._find(self.feature_axis, recipe.own_list)[1]:
+            as_read = self.remember(
+                ("as read", *unknown),
+                lambda: matches(self.source.table, self.source.table.feature_axis, unknown),
+            )
+            reasons = ((False, "The table does not have"), (True, "Preparation dropped"))
+            for is_there, opening in reasons:
+                if lost := [text for text in unknown if bool(as_read[text]) == is_there]:
+                    notes.append(
+                        f"{opening} {len(lost):,} of your list's {len(recipe.own_list):,}: {listed(lost)}."
+                    )
+        if groups := self.groups:
+            notes += self.remember(
+                ("confounding", groups.column),
+                lambda: confounding_warnings(table, recipe.prepare, groups.column),
+            )
+        return notes
+
+    # Picks
+
+    def call_for(self, method: str, k: int) -> tuple[str, dict[str, Any]]:
+        """The method and options with which to make k picks of each axis."""
+        options, axis = dict(self.options), self.feature_axis
+        if method == OWN_LIST:
+            if not self.own_list:
+                raise InputError(f"None of your list is among the {self.table.noun(axis)}. Check the names.")
+            return LIST_COMPANION, options | {f"pin_{axis}": self.own_list[:k], f"exclude_{axis}": ()}
+        if is_supervised(method):
+            if self.groups is None:
+                raise InputError(
+                    f"The method {method} needs groups. Add a sample sheet, or choose the annotation to "
+                    "group by."
+                )
+            options["groups"] = self.groups.labelling
+        return method, options
+
+    def shown_call(self, method: str) -> tuple[int, str, dict[str, Any]]:
+        """A list is used whole, and the method in focus may have its own numbers of picks and of trials."""
+        recipe = self.recipe
+        if method == OWN_LIST:
+            length = len(self.own_list)
+            name, options = self.call_for(method, length)
+            return min(length, self.k_max), name, options | {f"n_{self.feature_axis}": length}
+        name, options = self.call_for(method, self.k)
         if method == recipe.method:
             counts = {"n_rows": recipe.n_rows, "n_cols": recipe.n_cols}
-            options.update({name: count for name, count in counts.items() if count is not None})
+            options |= {key: count for key, count in counts.items() if count is not None}
             if recipe.best_of > 1 and is_random(method):
                 options["trials"] = recipe.best_of
-        return options
+        return self.k, name, options
 
     def key(self, method: str | None = None) -> Hashable:
         """All that decides a method's picks, for `remember`."""
-        method = method or self.recipe.method
-        return method, self.k, *self.options_for(method).items()
+        k, name, options = self.shown_call(method or self.recipe.method)
+        return name, k, *options.items()
 
-    def factorize(self, method: str, k: int, options: dict[str, Any]) -> CUR:
+    def factorize(self, k: int, method: str, options: dict[str, Any]) -> CUR:
         key = ("cur", method, k, *options.items())
         return self.remember(key, lambda: factorize(self.workspace, k, method, **options))
 
     def result(self, method: str | None = None) -> CUR:
         """The decomposition by the method in focus, or by another."""
-        method = method or self.recipe.method
-        return self.factorize(method, self.k, self.options_for(method))
+        return self.factorize(*self.shown_call(method or self.recipe.method))
 
     @property
     def axes(self) -> list[Axis]:
@@ -165,159 +219,73 @@ class Study:
         return self.recipe.sides in ("both", axis)
 
     def picks(self, axis: Axis, method: str | None = None) -> Indices:
-        method = method or self.recipe.method
-        if method != self.recipe.method and parse_method(method).nested:
-            # One selection serves every k, so moving k does not run each compared method again.
-            return self.factorize(method, self.k_max, self.options).picks(axis)[: self.k]
         return self.result(method).picks(axis)
 
-    def errors(self, method: str) -> tuple[float, float]:
-        """The spectral and Frobenius errors of a method's picks, from its curve if that has them."""
-        if method != self.recipe.method and not is_random(method) and method in self.scores.index:
-            return self.scores["error"][method], self.scores["error_fro"][method]
-        result = self.result(method)
-        return result.error, result.error_fro
+    def features(self, method: str | None = None) -> Indices:
+        return self.picks(self.feature_axis, method)
+
+    @property
+    def entrants(self) -> list[str]:
+        """The methods compared, the one in focus, and any list of the user's."""
+        recipe = self.recipe
+        return list(dict.fromkeys([*recipe.methods, recipe.method, *[OWN_LIST] * bool(recipe.own_list)]))
 
     @cached_property
-    def methods(self) -> list[str]:
-        """The method in focus and those compared with it, less any that this table does not allow."""
-        usable = []
-        for method in dict.fromkeys([*self.recipe.methods, self.recipe.method]):
+    def left_out(self) -> dict[str, str]:
+        """The entrants that this table does not allow, each with the reason."""
+        reasons = {}
+        for method in self.entrants:
             try:
-                self.picks(self.feature_axis, method)
-            except InputError:
+                self.result(method)
+            except InputError as error:
                 if method == self.recipe.method:
                     raise
-            else:
-                usable.append(method)
-        return usable
-
-    # Comparison
-
-    @cached_property
-    def comparison(self) -> Comparison | None:
-        """Of the methods that are quick enough to run at every k, if there are any."""
-        methods = tuple(method for method in self.recipe.methods if not is_slow(method))
-        if not methods:
-            return None
-        trials, options = self.recipe.trials, self.options
-        return self.remember(
-            ("comparison", methods, self.k_max, trials, *options.items()),
-            lambda: compare_methods(self.workspace, self.k_max, methods, trials=trials, **options),
-        )
-
-    @cached_property
-    def curves(self) -> pd.DataFrame:
-        """A row for each method and k. A slow method has a row at the chosen k only."""
-        parts = [] if self.comparison is None else [self.comparison.to_frame(details=True)]
-        parts += [self._single_row(method) for method in self.recipe.methods if is_slow(method)]
-        return pd.concat(parts, ignore_index=True)
-
-    def _single_row(self, method: str) -> pd.DataFrame:
-        result = self.factorize(method, self.k, self.options)
-        names = ("error", "error_fro", "sigma_next", "eta_p", "eta_q", "bound")
-        row = {name: getattr(result, name) for name in names}
-        row.update(n_rows=len(result.rows), n_cols=len(result.cols), optimum_fro=self.optimum_fro)
-        for error in ("error", "error_fro"):
-            row[f"{error}_low"] = row[f"{error}_high"] = row[error]
-        return pd.DataFrame([{"method": method, "k": self.k, **row}])
-
-    @cached_property
-    def scores(self) -> pd.DataFrame:
-        """The rows of `curves` at the chosen k, indexed by method."""
-        return self.curves[self.curves["k"] == self.k].set_index("method")
+                reasons[method] = str(error)
+        return reasons
 
     @property
-    def notes(self) -> list[str]:
-        """What the compared methods have to say."""
-        return [] if self.comparison is None else self.comparison.notes
+    def methods(self) -> list[str]:
+        return [method for method in self.entrants if method not in self.left_out]
 
-    # Interpretation
+    # Names, values and groups
 
     @property
-    def label_column(self) -> str | None:
-        return self.table.about.label_column if self.recipe.label is None else self.recipe.label or None
+    def naming(self) -> FeatureNames:
+        label = self.recipe.label
+        return self.remember(("naming", label), lambda: FeatureNames(self.table, label))
+
+    def labels(self, axis: Axis, indices: Iterable[int]) -> list[str]:
+        return [self.table.labels(axis)[i] for i in indices]
 
     def names(self, axis: Axis, indices: Iterable[int]) -> list[str]:
-        return display_names(
-            self.table, axis, indices, self.label_column if axis == self.feature_axis else None
-        )
+        return self.naming.names(indices) if axis == self.feature_axis else self.labels(axis, indices)
 
     def feature_values(self, features: Indices) -> Floats:
         """Features × samples."""
         matrix = self.table.matrix.along(self.feature_axis)
         return self.remember(("values", *features.tolist()), lambda: matrix.rows(features))
 
-    def samples_by_value(self, feature: int) -> Indices:
-        """From the one in which the feature is highest."""
-        return np.argsort(-self.feature_values(np.array([feature]))[0], kind="stable")
-
-    def leverage(self, axis: Axis, vectors: str) -> Leverage | None:
-        """From "2", "10" or "all" singular vectors. None if the SVD does not have that many."""
-        count = None if vectors == "all" else min(int(vectors), self.workspace.max_k)
-        if (count is None and self.workspace.why_not_all_vectors()) or (vectors == "10" and count != 10):
-            return None
-        return self.remember(
-            ("leverage", axis, count),
-            lambda: Leverage.scaled(self.workspace.leverage(axis, count), count or self.workspace.max_k),
-        )
-
-    def chosen_leverage(self, axis: Axis) -> Leverage:
-        """The scores that the recipe asks to have drawn, or those from 2 vectors if they cannot be had."""
-        scores = self.leverage(axis, self.recipe.leverage) or self.leverage(axis, "2")
-        assert scores is not None
-        return scores
-
     @cached_property
     def groups(self) -> Groups | None:
-        column = self.annotated.default_group if self.recipe.group is None else self.recipe.group
-        return self.remember(("groups", column), lambda: find_groups(self.table, column)) if column else None
+        chosen, known = self.recipe.group, self.annotated
 
-    @property
-    def ordering(self) -> str:
-        return "cluster" if self.recipe.ordering == "group" and self.groups is None else self.recipe.ordering
+        def find() -> Groups | None:
+            column = known.default_group if chosen is None else chosen
+            if column in known.group_columns and self.count(self.sample_axis) < known.n_samples:
+                # Preparation may have left only one of its groups.
+                usable = group_columns(self.table)
+                column = column if column in usable else default_group(self.table, usable)
+            return find_groups(self.table, column) if column else None
 
-    @property
-    def threshold(self) -> float:
-        if self.recipe.threshold is not None:
-            return self.recipe.threshold
-        return self.remember("threshold", lambda: default_threshold(self.table, self.workspace.norm_fro))
+        return self.remember(("groups", chosen), find)
 
-    def information_gain(self, groups: Groups) -> Floats:
-        return self.remember(("gain", groups.column), lambda: information_gain(self.table, groups))
+    def check(self) -> None:
+        """Raise now for any setting that this table does not allow."""
+        self.result()
+        self.blind_groups()
+        if self.recipe.label:
+            self.names(self.feature_axis, [0])
 
-    def correlations(self, feature: int) -> Floats:
-        """Of one feature with every feature."""
-        engine = self.remember(
-            "spreads", lambda: Correlations(self.workspace.matrix.along(self.feature_axis))
-        )
-        return self.remember(("correlations", feature), lambda: engine.with_all(feature))
-
-    def overall_projection(self) -> Projection:
-        """The samples on the leading singular vectors of the whole table."""
-
-        def points() -> Floats:
-            count = min(self.recipe.dimensions, self.workspace.max_k)
-            scaled = self.workspace.vectors(self.sample_axis, count) * self.workspace.singular_values[:count]
-            return padded(scaled, self.recipe.dimensions)
-
-        return self._projection("all", points)
-
-    def projection(self, method: str | None = None) -> Projection:
-        """The samples as seen through one method's features alone."""
-        features = self.picks(self.feature_axis, method)
-
-        def points() -> Floats:
-            own = project(self.feature_values(features), self.recipe.dimensions)
-            return facing(own, self.overall_projection().points)
-
-        return self._projection(tuple(features.tolist()), points)
-
-    def _projection(self, name: Hashable, points: Callable[[], Floats]) -> Projection:
-        groups = self.groups
-
-        def compute() -> Projection:
-            found = points()
-            return Projection(found, agreement(found, groups, self.recipe.seed) if groups else None)
-
-        return self.remember(("projection", name, self.recipe.dimensions, groups and groups.column), compute)
+    def blind_groups(self, method: str | None = None) -> Groups | None:
+        """The groups, unless the method saw them: then every figure about them would flatter it."""
+        return None if is_supervised(method or self.recipe.method) else self.groups

@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
@@ -10,12 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cureda.analysis import Study
+from cureda.analysis import Study, trust
+from cureda.analysis.entrants import goes_past_rank, is_supervised
 from cureda.cli import describing, terminal
 from cureda.cli.inputs import Invocation, open_job
 from cureda.core.compare import compare_methods
 from cureda.errors import InputError
-from cureda.report import findings
+from cureda.report.findings import method_notes
+from cureda.report.sentences import holding
 from cureda.report.writing import whole_file
 
 _SCALARS = ("error", "error_fro", "sigma_next", "eta_p", "eta_q", "bound")
@@ -33,7 +34,7 @@ def _json_number(value: float) -> float | str | None:
 def _print_notes(arguments: Namespace, job: Invocation, study: Study, notes: Iterable[str]) -> None:
     if arguments.quiet:
         return
-    terminal.notes([*study.table.notes, *notes])
+    terminal.notes([*study.table.notes, *study.notes, *notes])
     if not study.workspace.svd.complete:
         terminal.notes([study.workspace.svd.description])
     is_by_default = arguments.prepare is None and arguments.recipe is None
@@ -58,10 +59,10 @@ def _select(arguments: Namespace, job: Invocation) -> None:
         study = Study(job.source, recipe)
         result = study.result()
         scalars = {name: getattr(result, name) for name in _SCALARS}
-        cost = None if arguments.json else findings.cost_of_choice(study)
+        summary = None if arguments.json else describing.selection_summary(study)
     _print_notes(arguments, job, study, result.notes)
     if not arguments.json:
-        print(describing.selection_summary(study, cost))
+        print(summary)
         return
     _print_json(
         {
@@ -71,10 +72,11 @@ def _select(arguments: Namespace, job: Invocation) -> None:
             "cols": result.cols.tolist(),
             "row_labels": result.row_labels,
             "col_labels": result.col_labels,
+            "feature_names": study.names(study.feature_axis, study.features()),
             **{name: _json_number(value) for name, value in scalars.items()},
             "svd": result.svd,
             "approximate": result.approximate,
-            "notes": [*study.table.notes, *result.notes],
+            "notes": [*study.table.notes, *study.notes, *result.notes],
         }
     )
 
@@ -85,11 +87,29 @@ def _compare(arguments: Namespace, job: Invocation) -> None:
         recipe = replace(recipe, k_max=recipe.k)
     with terminal.showing_progress(arguments.quiet):
         study = Study(job.source, recipe, cap=not is_given)
+        # The groups are looked for only if a method uses them.
+        options = study.call_for(max(recipe.methods, key=is_supervised), study.k_max)[1]
         comparison = compare_methods(
-            study.workspace, study.k_max, recipe.methods, trials=recipe.trials, **study.options
+            study.workspace, study.k_max, recipe.methods, trials=recipe.trials, **options
         )
     _print_notes(arguments, job, study, comparison.notes)
-    comparison.to_frame().to_csv(sys.stdout, index=False, lineterminator="\n")
+    terminal.write_data(comparison.to_frame().to_csv(index=False, lineterminator="\n"))
+
+
+def _validate(arguments: Namespace, job: Invocation) -> None:
+    recipe = replace(job.recipe, trust=True, k_max=arguments.k or job.recipe.k_max)
+    with terminal.showing_progress(arguments.quiet):
+        if arguments.methods is None and arguments.recipe is None:
+            has_groups = Study(job.source, recipe, cap=True).groups is not None
+            recipe = replace(recipe, methods=("deim", "stable", *["separate"] * has_groups))
+        # The method in focus decides whether k may pass the rank.
+        study = Study(job.source, replace(recipe, method=max(recipe.methods, key=goes_past_rank)))
+        found = trust.validation(study)
+    if isinstance(found, str):
+        raise InputError(found)
+    absent = [f"{method} is left out. {why}" for method, why in study.left_out.items()]
+    _print_notes(arguments, job, study, [*absent, *found.notes, *filter(None, [holding.advice(study)])])
+    terminal.write_data(found.frame.to_csv(index=False, lineterminator="\n"))
 
 
 def _report(arguments: Namespace, job: Invocation) -> None:
@@ -105,7 +125,7 @@ def _report(arguments: Namespace, job: Invocation) -> None:
         study = Study(job.source, job.recipe, cap=arguments.k is None and arguments.recipe is None)
         for stream, (_, make) in zip(streams, wanted, strict=True):
             stream.write(make(study, job.warnings))
-    _print_notes(arguments, job, study, [*study.result().notes, *study.notes])
+    _print_notes(arguments, job, study, [*method_notes(study), *study.left_out.values()])
     if not arguments.quiet:
         terminal.say(f"Wrote {' and '.join(str(path) for path, _ in wanted)}.")
 
@@ -117,9 +137,20 @@ def _check_outputs(arguments: Namespace) -> None:
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise InputError("-o and --bundle name the same file. Give each its own.")
     for path in outputs:
-        for given in filter(None, (arguments.file, arguments.samples, arguments.features)):
+        for given in filter(
+            None, (arguments.file, arguments.samples, arguments.features, arguments.gene_sets)
+        ):
             if path.exists() and Path(given).exists() and path.samefile(given):
                 raise InputError(f"Writing {path} would replace an input. Choose another name.")
+
+
+_COMMANDS = {
+    "inspect": _inspect,
+    "select": _select,
+    "compare": _compare,
+    "validate": _validate,
+    "report": _report,
+}
 
 
 def run(arguments: Namespace) -> None:
@@ -127,11 +158,9 @@ def run(arguments: Namespace) -> None:
     if command == "list":
         print(describing.catalogue(arguments.topic))
         return
-    if command in ("select", "compare") and arguments.k is None and arguments.recipe is None:
+    if command in ("select", "compare", "validate") and arguments.k is None and arguments.recipe is None:
         raise InputError(f"Say how many picks to make, as in: cureda {command} FILE -k 10")
     if command == "report":
         _check_outputs(arguments)
     with open_job(arguments) as job:
-        {"inspect": _inspect, "select": _select, "compare": _compare, "report": _report}[command](
-            arguments, job
-        )
+        _COMMANDS[command](arguments, job)

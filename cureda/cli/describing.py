@@ -6,7 +6,7 @@ from typing import Any
 
 from cureda._support.parameters import Parameter
 from cureda._support.wording import capital, number, shortened
-from cureda.analysis import Source, Study, tables
+from cureda.analysis import Source, Study
 from cureda.cli.parser import LISTS
 from cureda.cli.terminal import printable
 from cureda.datasets import DATASETS
@@ -15,7 +15,8 @@ from cureda.linalg import ENGINES
 from cureda.methods import METHODS
 from cureda.preparation import STEPS
 from cureda.preparation.missing import count_missing
-from cureda.report import findings
+from cureda.report import frames, tables
+from cureda.report.sentences import rebuilding
 from cureda.table import size_in_words
 
 _WIDTH = 100
@@ -81,15 +82,24 @@ def table_summary(source: Source, known: dict[str, Any]) -> str:
     return "\n\n".join(parts)
 
 
-def selection_summary(study: Study, cost_of_choice: str | None) -> str:
+def selection_summary(study: Study) -> str:
     result, table = study.result(), study.table
-    parts = [_paragraph(" ".join(filter(None, [findings.selection(study), cost_of_choice])))]
+    parts = [
+        _paragraph(" ".join(filter(None, [rebuilding.selection(study), rebuilding.cost_of_choice(study)])))
+    ]
     for axis in study.axes:
         picks = study.picks(axis)
         rows: list[list[Any]] = [["Pick", "Index", capital(table.noun(axis, 1)), ""]]
         for order, (index, name) in enumerate(zip(picks, study.names(axis, picks), strict=True), start=1):
             label = table.labels(axis)[index]
             rows.append([order, index, label, "" if name == label else shortened(name, 60)])
+        # Stories take more passes over the table, which one on disk is spared.
+        if axis == study.feature_axis and table.matrix.in_memory:
+            told = frames.feature_frame(study)
+            for column in ("follows", "theme"):
+                if (told[column] != "").any():
+                    for row, cell in zip(rows, [capital(column), *told[column]], strict=True):
+                        row.append(shortened(cell, 45))
         parts.append(_columns(rows))
     scalars = (
         ("error", result.error, "‖A − CUR‖₂"),

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from cureda._support.wording import listed
 from cureda.analysis import Origin, Recipe, Source
+from cureda.analysis.origin import content_of, typed_sheet, typed_source
+from cureda.analysis.own_list import names_in_file
 from cureda.analysis.recipe import SETTINGS
 from cureda.cli import terminal
-from cureda.datasets import DATASETS
 from cureda.errors import InputError
-from cureda.io import OPTIONS, ChoiceNeeded, ReadOptions, is_accession
-from cureda.preparation import parse_steps
+from cureda.io import OPTIONS, ChoiceNeeded, ReadOptions
+from cureda.io.text.stop_files import stop_words_from_command_line
 from cureda.report.recipe_files import read_recipe
 
 
@@ -39,42 +41,47 @@ def _data(file: str | None, saved: Recipe) -> str | Path:
         made_from = [item.name for item in saved.inputs if item.role == "table"]
         example = f"The recipe was made from {listed(made_from, 3)}." if made_from else "Try golub."
         raise InputError(f"Give a FILE: a path, a GEO accession or a bundled dataset. {example}")
-    name = file.lower().replace("_", "-")
-    if name in DATASETS and not Path(file).is_file():
-        return name
-    return file.upper() if is_accession(file) and not Path(file).exists() else Path(file)
+    return typed_source(file)
 
 
 def _read(arguments: Namespace, saved: Recipe) -> Source:
-    data = _data(arguments.file, saved)
     given = {name: value for name in OPTIONS if (value := getattr(arguments, f"read_{name}")) is not None}
-    inherited = {} if data in DATASETS and data != saved.source else saved.reading.to_dict()
+    if "stop_words" in given:
+        given["stop_words"] = stop_words_from_command_line(given["stop_words"])
+    samples = None if arguments.samples is None else typed_sheet(arguments.samples)
+    origin = Origin(
+        _data(arguments.file, saved), ReadOptions(), samples, arguments.features, arguments.gene_sets
+    )
+    origin = origin.following(saved)
     try:
-        return Source.read(
-            Origin(data, ReadOptions(**inherited | given), arguments.samples, arguments.features)
-        )
+        return Source.read(replace(origin, reading=ReadOptions(**origin.reading.to_dict() | given)))
     except ChoiceNeeded as need:
         flag = "--" + need.option.replace("_", "-")
         raise InputError(f"{need.problem} Give {flag} with one of {listed(need.choices)}.") from need
 
 
-def _recipe(arguments: Namespace, saved: Recipe) -> Recipe:
+def _settings(arguments: Namespace) -> dict[str, Any]:
+    """Those given as flags. `--prepare recommended` waits for the table."""
     given = {name: value for name in SETTINGS if (value := getattr(arguments, name, None)) is not None}
-    if "prepare" in given:
-        given["prepare"] = (
-            () if given["prepare"] in ("none", "recommended") else parse_steps(given["prepare"])
-        )
-    recipe = replace(saved, **given)
-    if "methods" in given and "method" not in given and recipe.method not in recipe.methods:
-        return replace(recipe, method=recipe.methods[0])
-    return recipe
+    if given.get("prepare") in (["none"], ["recommended"]):
+        given["prepare"] = ()
+    if len(names := given.get("own_list", ())) == 1 and (file := Path(names[0])).is_file():
+        given["own_list"] = names_in_file(content_of(file), file.name)
+    return given
+
+
+def _starting_point(arguments: Namespace, source: Source, saved: Recipe) -> Recipe:
+    if arguments.recipe is not None:
+        return saved
+    return source.proposed_recipe() if arguments.command == "app" else Recipe(k=source.recommended_k)
 
 
 @contextmanager
 def open_job(arguments: Namespace) -> Iterator[Invocation]:
     """Check the settings, then read the table. Any cluster stays connected within the block."""
     saved = _saved_recipe(arguments.recipe)
-    recipe = _recipe(arguments, saved)
+    given = _settings(arguments)
+    saved.with_settings(**given)
     with ExitStack() as connection:
         with terminal.showing_progress(arguments.quiet):
             source = _read(arguments, saved)
@@ -83,12 +90,9 @@ def open_job(arguments: Namespace) -> Iterator[Invocation]:
                 from cureda.io.blocks import connect, on_cluster
 
                 connection.enter_context(connect(arguments.scheduler))
-                source = Source(source.origin, on_cluster(source.table))
-            steps = getattr(arguments, "prepare", None)
-            by_default = arguments.command == "app" and steps is None and arguments.recipe is None
-            if steps == "recommended" or by_default:
-                recipe = replace(recipe, prepare=source.recommended_steps)
-            if arguments.recipe is None and getattr(arguments, "k", None) is None:
-                recipe = replace(recipe, k=source.recommended_k)
+                source = replace(source, table=on_cluster(source.table))
+            if getattr(arguments, "prepare", None) == ["recommended"]:
+                given["prepare"] = source.recommended_steps
+            recipe = _starting_point(arguments, source, saved).with_settings(**given)
         terminal.notes(warnings, "Warning")
         yield Invocation(source, recipe, warnings)

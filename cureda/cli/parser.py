@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import NoReturn
 
+from cureda.cli import serving
 from cureda.errors import InputError
 from cureda.version import __version__
 
@@ -15,6 +16,7 @@ COMMANDS = {
     "inspect": "show how a file was read",
     "select": "pick k rows and columns",
     "compare": "write each method's errors for 1 to k picks, as CSV",
+    "validate": "test each method on held-out samples for 1 to k picks, as CSV",
     "report": "write a self-contained HTML report",
     "list": "list the datasets, methods, SVD engines and preparation steps",
 }
@@ -28,7 +30,7 @@ _OVERVIEW = "\n".join(
         "Find the few actual probes, terms, samples or documents that stand for a whole table.",
         "",
         "commands:",
-        *(f"  {name:<9}{summary}" for name, summary in COMMANDS.items()),
+        *(f"  {name:<10}{summary}" for name, summary in COMMANDS.items()),
         "",
         "FILE is a path, a GEO accession such as GSE10072, or a bundled dataset such as golub.",
         "cureda COMMAND --help lists a command's options, and cureda --version gives the version.",
@@ -53,46 +55,33 @@ def _items(text: str) -> list[str]:
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("input")
-    group.add_argument("--samples", type=Path, metavar="SHEET", help="a sample sheet, joined by label")
+    group.add_argument("--samples", metavar="SHEET", help="a sample sheet, joined by label, or a GEO series")
     group.add_argument("--features", type=Path, metavar="FILE", help="feature annotations, joined by label")
+    group.add_argument("--gene-sets", type=Path, metavar="GMT", help="gene sets for the themes")
     group.add_argument("--recipe", type=Path, help="start from the settings in a recipe.json or a bundle")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
     group.add_argument("-q", "--quiet", action="store_true", help="print no notes and no progress")
 
 
-def _add_analysis(parser: argparse.ArgumentParser, command: str) -> None:
+def _add_settings(parser: argparse.ArgumentParser, command: str) -> None:
+    from cureda.analysis.recipe import SETTINGS
+
     add = parser.add_argument_group("analysis").add_argument
-    add("-k", type=int, help="the largest number of picks" if command == "compare" else "the number of picks")
-    add("--prepare", metavar="A,B", help="steps to apply in order, or recommended, or none")
-    if command != "select":
-        add("--methods", type=_items, metavar="A,B", help="the methods to compare, such as deim,leverage:2")
-        add("--trials", type=int, metavar="N", help="draws behind the curve of a random method (9)")
-    if command != "compare":
-        add("--method", metavar="M", help="the method whose picks are shown (deim)")
-        add("--n-rows", type=int, metavar="N", help="pick this many rows instead of k")
-        add("--n-cols", type=int, metavar="N", help="pick this many columns instead of k")
-        add("--best-of", type=int, metavar="N", help="keep the best of N draws of a random method")
-    for flag, meaning in (
-        ("--pin", "features that must be picked"),
-        ("--exclude", "features that must not be; * stands for any text"),
-        ("--pin-samples", "samples that must be picked"),
-        ("--exclude-samples", "samples that must not be"),
-    ):
-        add(flag, type=_items, action="extend", metavar="A,B", help=meaning)
-    add("--sides", choices=("both", "rows", "cols"), help="pick from one axis only")
-    add("--middle", choices=("orthogonal", "interpolatory"), help="the middle factor U")
-    add("--svd", metavar="ENGINE", help="the SVD engine, such as randomized:iterations=4 (auto)")
-    add("--seed", type=int, metavar="N", help="the seed of all randomness (0)")
-
-
-def _add_presentation(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("presentation").add_argument
-    add("--group", metavar="COLUMN", help="the sample annotation that defines the groups")
-    add("--label", metavar="COLUMN", help="the feature annotation to show, such as a gene symbol")
-    add("--threshold", type=float, metavar="X", help="count the samples above this value, by group")
-    add("--k-max", type=int, metavar="N", help="where the curves end (30)")
-    add("--resamples", type=int, metavar="N", help="test the picks on N random subsets of the samples")
-    add("--held-out", action="store_true", default=None, help="test estimating unseen samples from the picks")
+    for name, setting in SETTINGS.items():
+        if command not in setting.commands:
+            continue
+        flag, summary = ("-k" if name == "k" else "--" + name.replace("_", "-")), setting.help
+        if name == "k" and command in ("compare", "validate"):
+            summary = "the largest number of picks"
+        if setting.kind is bool:
+            add(flag, action=argparse.BooleanOptionalAction, help=summary)
+        elif setting.kind is tuple:
+            action = "store" if name in ("prepare", "methods") else "extend"
+            add(flag, type=_items, action=action, metavar=setting.metavar, help=summary)
+        elif setting.choices:
+            add(flag, choices=setting.choices, help=summary)
+        else:
+            add(flag, type=setting.kind, metavar=setting.metavar, help=summary)
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -132,8 +121,7 @@ def _plain_parser(command: str) -> argparse.ArgumentParser:
         "file", nargs="?", metavar="FILE", help="a path, a GEO accession or a bundled dataset"
     )
     if command == "app":
-        parser.add_argument("--port", type=int, metavar="N", help="by default, the first free one from 8501")
-        parser.add_argument("--no-browser", action="store_true", help="print the address, and open nothing")
+        serving.add_flags(parser)
     elif command in ("inspect", "select"):
         parser.add_argument("--json", action="store_true", help="write JSON")
     elif command == "report":
@@ -147,9 +135,7 @@ def full_parser(command: str) -> argparse.ArgumentParser:
     if command == "list":
         return parser
     if command != "inspect":
-        _add_analysis(parser, command)
-    if command in ("app", "report"):
-        _add_presentation(parser)
+        _add_settings(parser, command)
     _add_input(parser)
     _add_reading(parser)
     return parser
@@ -169,10 +155,6 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         raise InputError(f"There is no command or file {first!r}. Did you mean {near[0]}?")
     else:
         command = "app"
-    if command == "app" and all(
-        word.startswith(("--port", "--no-browser")) or word.isdecimal() for word in words
-    ):
-        arguments = _plain_parser(command).parse_args(words, argparse.Namespace(is_bare=True))
-        if arguments.file is None:
-            return arguments
+    if command == "app" and (bare := serving.bare_start(words)):
+        return bare
     return full_parser(command).parse_args(words, argparse.Namespace(is_bare=False))

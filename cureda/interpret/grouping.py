@@ -1,6 +1,7 @@
 """Known groups of samples, and how strongly each feature differs between them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from cureda.errors import InputError
 from cureda.interpret.correlation import unit_scaled
 from cureda.interpret.names import annotation, annotation_names
 from cureda.matrix import Floats, Indices
+from cureda.methods.labelling import Labelling
 from cureda.table import Table
 
 MAX_GROUPS = 50
@@ -26,6 +28,11 @@ class Groups:
     @property
     def sizes(self) -> Indices:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
+
+    @cached_property
+    def labelling(self) -> Labelling:
+        """The form that methods take, and that can be part of a cache key."""
+        return Labelling.from_codes(self.codes, self.names)
 
     @property
     def membership(self) -> Floats:

@@ -1,19 +1,9 @@
 """Samples as points in two or three dimensions."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from cureda.interpret.clustering import Agreement
 from cureda.interpret.correlation import standardised
 from cureda.matrix import Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Projection:
-    points: Floats
-    """Samples × dimensions."""
-    agreement: Agreement | None
 
 
 def padded(points: Floats, dimensions: int) -> Floats:

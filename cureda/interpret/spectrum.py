@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cureda.matrix import Floats
+from cureda.matrix import Axis, Floats, Matrix
 
 ELBOW_RULE = (
     "the number of singular values before the elbow, which is the point furthest below the straight "
@@ -10,16 +10,21 @@ ELBOW_RULE = (
 )
 
 
-def variance_explained(singular_values: Floats, norm_fro: float) -> Floats:
-    """The share of the table's sum of squares in the first 1, 2, … singular values."""
-    return np.minimum(np.cumsum((singular_values / norm_fro) ** 2), 1.0)
+def spread_about_means(matrix: Matrix, features: Axis) -> float:
+    """The Frobenius error of guessing each feature's mean."""
+    sums, samples = matrix.sums(features), matrix.along(features).shape[1]
+    squared = matrix.norm_fro**2 - sums @ sums / samples
+    # The subtraction needs no copy of the table, but loses its digits if the means dwarf the spread.
+    is_accurate = squared > 1e-4 * matrix.norm_fro**2
+    return float(np.sqrt(squared)) if is_accurate else matrix.shift(features, -sums / samples).norm_fro
 
 
-def best_frobenius_error(singular_values: Floats, k: int, norm_fro: float | None = None) -> float:
-    """Of any approximation of rank k. Give the table's `norm_fro` if these are only its leading values."""
-    if norm_fro is None:
-        return float(singular_values[0] * np.linalg.norm(singular_values[k:] / singular_values[0]))
-    return float(norm_fro * np.sqrt(1 - variance_explained(singular_values[:k], norm_fro)[-1]))
+def best_frobenius_errors(singular_values: Floats, norm_fro: float | None = None) -> Floats:
+    """Of any approximation of rank 1, 2, …. Give `norm_fro` if these are only the leading values."""
+    unit = singular_values[0]
+    squares = (singular_values / unit) ** 2
+    beyond = 0.0 if norm_fro is None else max((norm_fro / unit) ** 2 - squares.sum(), 0.0)
+    return np.asarray(unit * np.sqrt(np.append(np.cumsum(squares[::-1])[-2::-1], 0.0) + beyond))
 
 
 def suggest_k(singular_values: Floats) -> int | None:

@@ -33,10 +33,11 @@ def _report_outside(outside: Context, done: int, total: int, *_: object) -> None
 
 
 def resample_picks(
-    table: Table, features: Indices, pick: Callable[[Table], Indices], resamples: int, seed: int = 0
+    table: Table, features: Indices, pick: Callable[[Indices, int], Indices], resamples: int, seed: int = 0
 ) -> Stability:
     """Run `pick` on random subsets of `KEPT_SHARE` of the samples, drawn without replacement.
 
+    It is given the subset and a seed of its own, or a random method would always agree with itself.
     Drawing with replacement would repeat samples, and so lower the rank further.
     """
     matrix = table.matrix.along(table.feature_axis)
@@ -53,7 +54,7 @@ def resample_picks(
         kept = np.sort(rng.choice(count, round(KEPT_SHARE * count), replace=False))
         # The inner steps report as this task, so that a long resample can still be cancelled.
         with progress.listen(partial(_report_outside, outside, done, resamples)):
-            again = pick(table.take(table.sample_axis, kept))
+            again = pick(kept, (seed + 1 + done) % 2**32)
             likeness = np.abs(originals @ standardised(matrix.rows(again)).T).max(axis=1, initial=0)
         returned = np.isin(features, again)
         same += returned

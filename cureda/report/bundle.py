@@ -10,12 +10,13 @@ import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support import progress
-from cureda.analysis import Study, checks, tables
-from cureda.analysis.study import method_label
-from cureda.interpret.spectrum import variance_explained
+from cureda.analysis import Study, reliability, scoreboard, standing, trust
+from cureda.analysis.entrants import method_label
 from cureda.matrix import Axis
+from cureda.report import tables
 from cureda.report.document import html_report
 from cureda.report.recipe_files import RECIPE_NAME, recipe_json
+from cureda.report.sentences.rebuilding import spectrum_shares
 from cureda.report.snippet import python_lines
 from cureda.report.spreadsheets import XLSX_COLUMNS, to_csv, to_xlsx
 
@@ -51,23 +52,24 @@ def result_tables(study: Study) -> dict[str, pd.DataFrame]:
         "features" if side == axis else "samples": tables.pick_table(study, side).whole for side in study.axes
     }
     found["scores"] = tables.score_table(study)
-    found["curves"] = study.curves
-    shares = variance_explained(values, study.workspace.norm_fro)
-    found["spectrum"] = pd.DataFrame(
-        {"k": np.arange(1, len(values) + 1), "sigma": values, "explained": shares}
-    )
-    if len(study.picks(axis)):
-        shared = tables.shared_picks(study, axis)
-        labels = tables.labels_frame(study.table, axis, shared.index)
-        found["shared"] = tables.side_by_side(labels, shared.rename(columns=method_label))
-        if study.groups:
-            found["separation"] = tables.trade_off_table(study)
-        if recipe.resamples:
-            stability = checks.stability(study)
-            labels = tables.labels_frame(study.table, axis, stability.features)
-            found["stability"] = labels.assign(same=stability.same, same_or_correlate=stability.close)
-        if recipe.held_out:
-            found["held_out"] = checks.held_out(study)
+    found["curves"] = scoreboard.curves(study)
+    ks = np.arange(1, len(values) + 1)
+    found["spectrum"] = pd.DataFrame({"k": ks, "sigma": values, "explained": spectrum_shares(study)})
+    if not len(study.features()):
+        return found
+    shared = standing.shared_picks(study, axis)
+    labels = tables.labels_frame(study.table, axis, shared.index)
+    found["shared"] = tables.side_by_side(labels, shared.rename(columns=method_label))
+    if study.groups:
+        found["separation"] = tables.trade_off_table(study).join(tables.cluster_table(study).iloc[:, 1:])
+    if trust.tested_methods(study) and not isinstance(tested := trust.validation(study), str):
+        found["validation"] = tested.frame
+    if recipe.resamples:
+        stability = reliability.stability(study)
+        labels = tables.labels_frame(study.table, axis, stability.features)
+        found["stability"] = labels.assign(same=stability.same, same_or_correlate=stability.close)
+    if recipe.held_out:
+        found["held_out"] = reliability.held_out(study)
     return found
 
 

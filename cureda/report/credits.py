@@ -4,54 +4,34 @@ import platform
 from importlib.metadata import version
 
 from cureda._support.wording import joined
-from cureda.analysis import Study
-from cureda.analysis.study import is_random, method_label
+from cureda.analysis import Study, trust
+from cureda.analysis.entrants import is_random, is_supervised, method_label
+from cureda.analysis.recipe import OWN_LIST
 from cureda.methods import parse_method
+from cureda.methods.references import MAHONEY_DRINEAS, SAIBABA, SORENSEN_EMBREE, Reference
 from cureda.report.step_titles import explained_steps
 from cureda.table import size_in_words
 from cureda.version import __version__
 
-_SORENSEN, _MAHONEY = "Sorensen and Embree", "Mahoney and Drineas"
-_GIDISU, _SAIBABA = "Gidisu and Hochstenbach", "Saibaba"
-_PAPERS = {
-    _SORENSEN: "D. C. Sorensen and M. Embree (2016). A DEIM induced CUR factorization. "
-    "SIAM Journal on Scientific Computing 38, A1454–A1482.",
-    _MAHONEY: "M. W. Mahoney and P. Drineas (2009). CUR matrix decompositions for improved data study. "
-    "PNAS 106(3), 697–702.",
-    _GIDISU: "P. Y. Gidisu and M. E. Hochstenbach. A hybrid DEIM and leverage scores based method for CUR "
-    "index selection.",
-    _SAIBABA: "A. K. Saibaba. Randomized discrete empirical interpolation method for nonlinear "
-    "model reduction.",
-}
-_DESCRIBED_IN = {
-    "deim": _SORENSEN,
-    "qr": _SORENSEN,
-    "leverage-sampling": _SORENSEN,
-    "leverage": _MAHONEY,
-    "column-select": _MAHONEY,
-    "ldeim": _GIDISU,
-    "qdeim": _GIDISU,
-    "srrqr": _SAIBABA,
-    "hybrid": _SAIBABA,
-    "weighted-leverage": _SAIBABA,
-}
+
+def _papers(method: str) -> tuple[Reference, ...]:
+    return () if method == OWN_LIST else parse_method(method).references
 
 
 def _cited(method: str) -> str:
-    paper = _DESCRIBED_IN.get(parse_method(method).name)
-    return method_label(method) + (f" [{paper}]" if paper else "")
+    papers = "; ".join(paper.short for paper in _papers(method))
+    return method_label(method) + f" [{papers}]" * bool(papers)
 
 
 def references(study: Study) -> list[str]:
-    used = {
-        _SORENSEN,
-        _MAHONEY,
-        *(_DESCRIBED_IN.get(parse_method(method).name) for method in study.methods),
-    }
-    if study.recipe.held_out:
-        used.add(_SAIBABA)
+    used = [
+        SORENSEN_EMBREE,
+        MAHONEY_DRINEAS,
+        *(paper for method in study.methods for paper in _papers(method)),
+    ]
+    used += [SAIBABA] * study.recipe.held_out
     data = [f"Data: {citation}"] if (citation := study.table.about.citation) else []
-    return [text for name, text in _PAPERS.items() if name in used] + data
+    return [paper.full for paper in dict.fromkeys(used)] + data
 
 
 def versions() -> str:
@@ -82,13 +62,21 @@ def methods_paragraph(study: Study) -> str:
     if recipe.is_constrained:
         sentences.append("Some items were pinned or excluded by hand; the settings list them.")
     if study.groups:
+        saw = joined([method_label(method) for method in study.methods if is_supervised(method)])
+        part = f"were used by {saw}, and by no other method" if saw else "had no part in the picking"
         sentences.append(
-            f"The groups ({study.groups.column}) had no part in the picking. Their separation is the "
-            f"adjusted Rand index of k-means clusters in {recipe.dimensions} dimensions, and information "
-            f"gain follows {_MAHONEY}."
+            f"The groups ({study.groups.column}) {part}. Accuracy is the balanced accuracy of standardised, "
+            f"class-weighted logistic regression in {recipe.folds} stratified folds. q-values are from F "
+            "tests, adjusted for the number of picks by the method of Benjamini and Hochberg."
+        )
+    if trust.tested_methods(study) and not isinstance(trust.validation(study), str):
+        sentences.append(
+            f"For the test on held-out {table.noun(table.sample_axis)}, preparation and picking were "
+            f"repeated inside each fold, and all {table.noun(table.feature_axis)} were estimated from the "
+            "picks by ridge regression."
         )
     if recipe.held_out:
         sentences.append(
-            f"Held-out {table.noun(table.sample_axis)} were estimated by the DEIM operator [{_SAIBABA}]."
+            f"Held-out {table.noun(table.sample_axis)} were estimated by the DEIM operator [{SAIBABA.short}]."
         )
     return " ".join([*sentences, f"The random seed was {recipe.seed}."])

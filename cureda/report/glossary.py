@@ -12,7 +12,26 @@ _MEANINGS = {
     "{features} and {samples}. No k actual picks can do better. In the spectral norm it is σₖ₊₁, "
     "the next singular value.",
     "× best": "The error divided by the best possible one. 1 would be perfect.",
-    "Explained": "The share of the table's sum of squares that the rebuilt table accounts for.",
+    "Explained": "The share of the table's variance, about each {feature}'s mean, that the table rebuilt "
+    "from the picks accounts for. Below 0, the means alone would be closer.",
+    "Adds": "The share of the table's variance that this {feature} explains, and the earlier picks do not. "
+    "It uses all the {samples}, so these add up to more than the picked {features} and {samples} rebuild "
+    "together.",
+    "Follows": "The annotation of the {samples} that the {feature} tracks beyond chance, if there is one.",
+    "Moves with": "The {features} that rise and fall with it beyond chance, the closest first.",
+    "Theme (a hint)": "The gene set that is most enriched among the genes that move with it. Such genes are "
+    "not independent, so take it as a lead to follow and not as a result.",
+    "Stands for": "How many {samples}, itself included, resemble it more than they do any other pick.",
+    "Accuracy": "Balanced accuracy in cross-validation: the share of each group's held-out {samples} that "
+    "logistic regression on the picks recognises, averaged over the groups. Chance gives 1 ÷ the number of "
+    "groups.",
+    "q": "The false discovery rate at which the {feature} counts as differing between the groups: an F test, "
+    "corrected for the number of picks. Small is strong.",
+    "Rebuilt": "R² on held-out {samples}: the share of the variance of all {features} that a ridge "
+    "regression on the picks explains. ± is the standard deviation over the folds.",
+    "Overlap": "The share of picks that two folds have in common.",
+    "Cost": "How much less of the table's variance the {features} would explain after the swap. Below 0, a "
+    "gain.",
     "η_p": "How much the picked {rows} can magnify the best possible error: 1/σₘᵢₙ of their part of the k "
     "leading singular vectors. It is large when the picks repeat one another, and ∞ when they miss a "
     "pattern altogether.",
@@ -28,10 +47,9 @@ _MEANINGS = {
     "more groups, between the highest and the lowest.",
     "Effect size": "The difference between group means, in standard deviations within groups (Cohen's d). "
     "With more than two groups, its root mean square over pairs. About 0.2 is small, and 0.8 is large.",
-    "Separation": "The {samples} are clustered by k-means, blind to their groups, in the drawn projection. "
-    "The adjusted Rand index is 1 if the clusters are the groups, and about 0 for chance.",
-    "Neighbours": "The share of {samples} whose nearest neighbour in the drawn projection is of their own "
-    "group. It notices groups that are apart but not round, which k-means can miss.",
+    "Separation": "Mahoney and Drineas's score. The {samples} are clustered by k-means, blind to their "
+    "groups, in the map from the picks. The adjusted Rand index is 1 if the clusters are the groups, and "
+    "about 0 for chance. It misses groups that are not round, or that the map does not show.",
     "Correlation": "For two groups, Pearson's correlation between cluster and group.",
 }
 

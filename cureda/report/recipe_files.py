@@ -2,8 +2,10 @@
 
 import io
 import zipfile
+from dataclasses import replace
 
 from cureda.analysis import Recipe, Study
+from cureda.analysis.entrants import is_supervised
 from cureda.errors import InputError
 
 RECIPE_NAME = "recipe.json"
@@ -11,7 +13,10 @@ _LARGEST_RECIPE = 2**26
 
 
 def recipe_json(study: Study) -> bytes:
-    return study.source.stamp(study.recipe).to_json().encode("utf-8", "replace")
+    recipe = study.recipe
+    if study.groups and any(map(is_supervised, study.entrants)):  # The picks must not rest on a guess.
+        recipe = replace(recipe, group=study.groups.column)
+    return study.source.stamp(recipe).to_json().encode("utf-8", "replace")
 
 
 def holds_recipe(content: bytes) -> bool:

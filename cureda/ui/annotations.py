@@ -1,21 +1,28 @@
 """Widgets for sample sheets, feature annotations, and the columns chosen from them."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from cureda.analysis import Study
+from cureda.analysis.origin import sheet_name
 from cureda.interpret.names import annotation_names
+from cureda.io import is_accession
 from cureda.ui import text, widgets
 from cureda.ui.uploads import uploader
 from cureda.ui.visit import Visit
 
+_AUTOMATIC = "\0"
+"""Stands for None, which a select box takes for no choice. No annotation is called this."""
+
 
 def sheet_uploader(visit: Visit, role: str, label: str, view: str) -> None:
-    """`role` is "samples" or "features"."""
+    """`role` is "samples", "features" or "gene_sets"."""
     uploader(visit, text.escape(label), f"{role}_{view}", lambda files: visit.attach(role, files[0]))
-    if sheet := getattr(visit.source.origin, role):
+    if (sheet := getattr(visit.source.origin, role)) is not None:
         with widgets.toolbar():
-            text.caption(f"Joined: {sheet.name}")
+            text.caption(f"Joined: {sheet_name(sheet)}")
             st.button(
                 "Remove",
                 key=f"remove_{role}_{view}",
@@ -34,10 +41,36 @@ def group_choice(visit: Visit, view: str, **options: Any) -> None:
     )
 
 
+def method_and_group(visit: Visit, study: Study, view: str) -> None:
+    with widgets.toolbar(horizontal_alignment="distribute"):
+        widgets.method_in_focus(visit, study, view)
+        if study.annotated.group_columns:
+            group_choice(visit, view, label_visibility="collapsed", width=200, icon=":material/category:")
+
+
+def sheet_from_geo(visit: Visit) -> None:
+    def fetch(typed: str) -> None:
+        if is_accession(typed):
+            visit.reread(
+                samples=typed.strip().upper(), reading=replace(visit.source.origin.reading, samples_key=None)
+            )
+        elif typed.strip():
+            visit.messages = [f"{typed!r:.60} is not a GEO accession. Type one such as GSE10072."]
+
+    label = "Or take the sheet from a GEO series"
+    widgets.mirror(st.text_input, label, "sheet_accession", "", fetch, placeholder="GSE…")
+
+
 def label_choice(visit: Visit) -> None:
     table, label = visit.source.table, visit.recipe.label
-    if columns := annotation_names(table, table.feature_axis):
-        choices = {"": "(its own label)"} | {column: column for column in columns if column}
-        shown = table.about.label_column or "" if label is None else label
-        title = f"Call each {table.noun(table.feature_axis, 1)} by"
-        widgets.setting(visit, st.selectbox, title, "label", shown=shown, choices=choices)
+    choices = {_AUTOMATIC: "(its gene symbol, or the best name known)", "": "(its own label)"}
+    choices |= {column: column for column in annotation_names(table, table.feature_axis) if column}
+    widgets.mirror(
+        st.selectbox,
+        f"Call each {table.noun(table.feature_axis, 1)} by",
+        "label",
+        _AUTOMATIC if label is None else label,
+        lambda chosen: visit.change(label=None if chosen == _AUTOMATIC else chosen),
+        options=list(choices),
+        format_func=choices.get,
+    )

@@ -2,13 +2,19 @@
 
 import html
 
+import numpy as np
 import streamlit as st
 
 from cureda._support.wording import capital, shortened
-from cureda.analysis import Study, tables
+from cureda.analysis import Study, swaps
 from cureda.interpret.context import passages
-from cureda.interpret.names import annotation, annotation_names, gene_links, reference, search
+from cureda.interpret.names import annotation, annotation_names, reference, search
+from cureda.language import FORMS
+from cureda.report import tables
+from cureda.report.columns import NumberFormat
 from cureda.report.figures.by_group import feature_chart
+from cureda.report.glossary import glossary
+from cureda.report.sentences import meaning
 from cureda.ui import text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
@@ -22,7 +28,7 @@ def title(study: Study, feature: int) -> str:
         study.table.labels(study.feature_axis)[feature],
         study.names(study.feature_axis, [feature])[0],
     )
-    return shortened(label if name == label else f"{label} · {name}", 70)
+    return shortened(label if name == label else f"{name} · {label}", 70)
 
 
 def matches(study: Study, query: str) -> list[int]:
@@ -67,7 +73,7 @@ def _actions(visit: Visit, study: Study, feature: int, key: str) -> None:
                 label, key=f"{key}_{verb}", on_click=toggle, args=(verb, opposite), icon=f":material/{icon}:"
             )
         if table.about.kind == "genomics" and not table.about.synthetic:
-            st.link_button("NCBI Gene", gene_links(table, [feature])[0], icon=":material/open_in_new:")
+            st.link_button("NCBI Gene", study.naming.links([feature])[0], icon=":material/open_in_new:")
 
 
 def _annotations(study: Study, feature: int) -> None:
@@ -75,9 +81,16 @@ def _annotations(study: Study, feature: int) -> None:
     pairs = [
         (name, annotation(table, axis, name, [feature])[0]) for name in annotation_names(table, axis)[:8]
     ]
+    about = {
+        "": study.naming.descriptions([feature])[0],
+        "Chromosome": study.naming.chromosomes([feature])[0],
+    }
+    pairs = [*about.items(), *(pair for pair in pairs if pair[1] not in about.values())]
     heading = title(study, feature)
     if known := [
-        f"{name}: {shortened(value, 120)}" for name, value in pairs if value and value not in heading
+        f"{name}: " * bool(name) + shortened(value, 120)
+        for name, value in pairs
+        if value and value not in heading.split(" · ")
     ]:
         text.caption(" · ".join(known))
 
@@ -86,8 +99,11 @@ def _in_context(study: Study, feature: int) -> None:
     table, texts = study.table, study.table.texts
     if texts is None:
         return
-    documents = study.samples_by_value(feature)[:_MOST_DOCUMENTS_SEARCHED].tolist()
-    found = passages(texts, table.labels(study.feature_axis)[feature], documents, limit=6)
+    order = np.argsort(-study.feature_values(np.array([feature]))[0], kind="stable")
+    documents = order[:_MOST_DOCUMENTS_SEARCHED].tolist()
+    has_forms = FORMS in annotation_names(table, study.feature_axis)
+    forms = annotation(table, study.feature_axis, FORMS, [feature])[0] if has_forms else None
+    found = passages(texts, table.labels(study.feature_axis)[feature], documents, 6, forms or None)
     if found:
         st.markdown("**In context**")
         rows = (
@@ -98,25 +114,74 @@ def _in_context(study: Study, feature: int) -> None:
         st.html(f"<dl class='passages'>{''.join(rows)}</dl>")
 
 
+def _correlates(visit: Visit, study: Study, feature: int, key: str) -> None:
+    correlates = tables.correlates_table(study, feature, 6)
+    if len(correlates):
+        st.markdown(f"**{capital(study.table.noun(study.feature_axis))} most like it**")
+        widgets.grid(
+            correlates,
+            f"{key}_correlates_{feature}_{visit.clicks}",
+            study,
+            on_click=lambda row: visit.open_detail(int(correlates.index[row])),
+        )
+
+
+def _substitutes(visit: Visit, study: Study, feature: int, key: str) -> None:
+    found = swaps.substitutes_for(study, feature)
+    if found.empty:
+        return
+
+    def swap(new: int) -> None:
+        visit.change(**swaps.swapped(study, feature, new))
+        if visit.detail is not None:
+            visit.open_detail(new)
+
+    help = (
+        text.explain(glossary(study.table), "Cost")
+        + "\n\nA swap keeps the other picks, and makes them your list."
+    )
+    st.markdown("**Best substitutes**", help=help)
+    with st.container(gap="xxsmall"):
+        for other, correlation, cost in zip(
+            found["feature"].tolist(), found["correlation"], found["cost"], strict=True
+        ):
+            with widgets.toolbar(wrap=False):
+                name = text.escape(shortened(title(study, other), 30)) or "(no label)"
+                st.button(
+                    name,
+                    key=f"{key}_open_{other}",
+                    on_click=visit.open_detail,
+                    args=(other,),
+                    type="tertiary",
+                )
+                st.space("stretch")
+                change = (
+                    f"{'costs' if cost > 0 else 'gains'} {NumberFormat(2, is_share=True).text(abs(cost))}"
+                )
+                st.caption(f"r = {correlation:.2f}, {change}", width="content")
+                st.button(
+                    "Swap",
+                    key=f"{key}_swap_{other}",
+                    on_click=swap,
+                    args=(other,),
+                    icon=":material/swap_horiz:",
+                )
+
+
 def body(visit: Visit, study: Study, feature: int, key: str, *, is_wide: bool) -> None:
     chart = feature_chart(study, feature)
     left, right = st.columns(2, gap="large") if is_wide else (st.container(), st.container())
     with left:
         _annotations(study, feature)
-        st.text(chart.sentence)
+        st.text(f"{chart.sentence} {meaning.story(study, feature)}")
         _actions(visit, study, feature, key)
         widgets.draw(chart, key=key)
         _in_context(study, feature)
     with right:
-        correlates = tables.correlates_table(study, feature, 6)
-        if len(correlates):
-            st.markdown(f"**{capital(study.table.noun(study.feature_axis))} most like it**")
-            widgets.grid(
-                correlates,
-                f"{key}_correlates_{feature}_{visit.clicks}",
-                study,
-                on_click=lambda row: visit.open_detail(int(correlates.index[row])),
-            )
+        if feature in study.features():
+            _substitutes(visit, study, feature, key)
+        else:
+            _correlates(visit, study, feature, key)
         st.markdown("**Where it stands**")
         widgets.grid(tables.standing_table(study, feature), f"{key}_standing")
 

@@ -8,11 +8,11 @@ import streamlit as st
 from cureda._support.parameters import Parameter
 from cureda._support.wording import capital
 from cureda.analysis import Study
-from cureda.analysis.study import is_random
+from cureda.analysis.entrants import is_random
 from cureda.errors import InputError
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import METHODS, parse_method
-from cureda.ui import text
+from cureda.ui import signature, text
 from cureda.ui.visit import Visit
 from cureda.ui.widgets import mirror, setting
 
@@ -25,6 +25,7 @@ _MATCHING = (
 def pins(visit: Visit, study: Study | None) -> None:
     recipe, table = visit.recipe, visit.source.table
     count = len(recipe.pin + recipe.exclude + recipe.pin_samples + recipe.exclude_samples)
+    signature.draw(visit)
     box = st.expander("Pin or exclude", key="pins", on_change="rerun", icon=":material/push_pin:")
     if not box.open:
         if count:
@@ -162,5 +163,13 @@ def settings(visit: Visit, study: Study | None) -> None:
             setting(visit, st.number_input, "Trials for each curve", "trials", help=help, **draws)
             help = "The picks that are shown are those of the best of this many draws."
             setting(visit, st.number_input, "Best of", "best_of", help=help, **draws)
+        help = "For accuracy, and for the Trust view."
+        setting(visit, st.number_input, "Folds", "folds", min_value=2, max_value=100, step=1, help=help)
+        help = "Pick again from this many random subsets of the samples. The Trust view shows the outcome."
+        setting(
+            visit, st.number_input, "Resamples", "resamples", min_value=0, max_value=1000, step=10, help=help
+        )
+        help = "The papers' test, which suits smooth snapshots. The Trust view shows the outcome."
+        setting(visit, st.toggle, "Test interpolation", "held_out", help=help)
         _engine(visit)
         setting(visit, st.number_input, "Random seed", "seed", min_value=0, max_value=2**32 - 1, step=1)

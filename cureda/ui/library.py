@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cureda.analysis import Origin, Recipe, Source, Study
+from cureda.analysis.scoreboard import curves
 from cureda.datasets import DATASETS
 from cureda.errors import InputError
 from cureda.ui.background import Background
@@ -84,7 +85,7 @@ def opening() -> Opening:
 def _study_the_opening() -> None:
     source, recipe, _ = opening()
     with suppress(InputError, MemoryError):  # The page meets the same fault, and says so.
-        Study(source, recipe, cap=True).curves  # noqa: B018
+        curves(Study(source, recipe, cap=True))
 
 
 first_study = Background(_study_the_opening)

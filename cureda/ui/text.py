@@ -42,9 +42,14 @@ def notes(sentences: Sequence[str]) -> None:
         st.expander(f"{len(sentences)} notes on this result", type="compact").caption(bullets(sentences))
 
 
+def with_symbols(text: str) -> str:
+    """As `escape`, but with real subscripts on η."""
+    return re.sub(r"η\\_([pq])", r"$\\eta_\1$", escape(text))
+
+
 def explain(meanings: dict[str, str], *terms: str) -> str:
     """Markdown that defines some terms of the glossary."""
-    return "\n\n".join(f"**{escape(term)}**: {escape(meanings[term])}" for term in terms)
+    return "\n\n".join(f"**{with_symbols(term)}**: {with_symbols(meanings[term])}" for term in terms)
 
 
 def problem(error: Exception | str) -> None:

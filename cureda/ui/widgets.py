@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from cureda.analysis import Study
-from cureda.analysis.study import method_label
+from cureda.analysis.entrants import is_supervised, method_label
+from cureda.report.columns import html_table, is_numeric, number_format, results_style, written
 from cureda.report.figures.theme import Chart
 from cureda.report.figures.toolbar import chart_config
 from cureda.report.glossary import glossary
@@ -18,6 +20,8 @@ from cureda.ui import text
 from cureda.ui.visit import Visit
 
 _ROW_HEIGHT = 30
+_WRAPPING_HEIGHT = 61
+"""Streamlit wraps text only in rows of over 4 rem."""
 
 
 def mirror(
@@ -81,12 +85,29 @@ def view_switch(label: str, key: str, choices: Mapping[Any, str]) -> Any:
     return chosen
 
 
-def method_in_focus(visit: Visit, view: str) -> None:
-    methods = dict.fromkeys([*visit.recipe.methods, visit.recipe.method, "refined"])
+def method_in_focus(visit: Visit, study: Study, view: str) -> None:
+    methods = dict.fromkeys([*study.entrants, *["separate"] * bool(study.groups), "refined"])
     choices = {method: method_label(method) for method in methods}
     with toolbar(width="content"):
         st.caption("Picks by", width="content")
         switch(visit, "Picks by", "method", choices, key=f"method_{view}", wrap=True)
+
+
+def offer_separate(visit: Visit, study: Study) -> None:
+    if study.groups and not any(map(is_supervised, study.entrants)):
+        methods = (*visit.recipe.methods, "separate")
+        label = "Add Separate, which uses the groups"
+        st.button(
+            label, on_click=visit.change, kwargs={"methods": methods}, icon=":material/add:", type="tertiary"
+        )
+
+
+def has_features(study: Study) -> bool:
+    """Says so if none are picked."""
+    if not len(study.features()):
+        features = study.table.noun(study.feature_axis)
+        text.notice(f"No {features} are picked. In the expert settings, pick from both axes.")
+    return len(study.features()) > 0
 
 
 def toolbar(**options: Any) -> Any:
@@ -94,9 +115,13 @@ def toolbar(**options: Any) -> Any:
 
 
 class _Unchecked(go.Figure):  # type: ignore[misc]
-    """Spares Plotly's validation and copying, which take most of a redraw. The tests validate instead."""
+    """Spares Plotly's validation and copying, which take most of a redraw. The tests validate instead.
+
+    It is a whole, empty figure with one public method replaced, so nothing rests on Plotly's internals.
+    """
 
     def __init__(self, chart: Chart) -> None:
+        super().__init__(layout={"template": {}})
         self._spec = chart.spec
 
     def to_dict(self) -> dict[str, Any]:
@@ -125,22 +150,20 @@ def panel(chart: Chart, help: str | None = None, visit: Visit | None = None) -> 
             draw(chart, visit.open_detail if visit else None, f"_{visit.clicks}" if visit else "")
 
 
-def _column(name: str, values: pd.Series, meanings: dict[str, str]) -> Any:
-    term = "Leverage" if re.match(r"(Rank|Score) \(", name) else name
-    help = text.escape(meanings[term]) if term in meanings else None
-    label = {"η_p": "η_p (rows)", "η_q": "η_q (columns)"}.get(name, name)
-    if pd.api.types.is_integer_dtype(values):
-        return st.column_config.NumberColumn(label, help=help, format="localized", alignment="left")
-    if pd.api.types.is_numeric_dtype(values):
-        is_share = (
-            name.startswith(("Score (", "Separation", "Correlation", "Neighbours", "× best", "Effect"))
-            or name == "r"
+def _column(name: str, values: pd.Series, help: str | None, width: int | None) -> tuple[Any, Any]:
+    """What a column of results shows, and how. A grid has no sign for ∞, so such a column is text."""
+    form = number_format(name, values)
+    if form and not np.isinf(values).any():
+        return values * form.factor, st.column_config.NumberColumn(
+            name, help=help, format=form.printf, width=width
         )
-        form = "%.1f%%" if name == "Explained" else "%.2f" if is_share else "%.4g"
-        return st.column_config.NumberColumn(
-            label, help=help, format=form if meanings else "%.10g", alignment="left"
-        )
-    return st.column_config.TextColumn(label, help=help, width=260 if values.str.len().max() > 40 else None)
+    side: Any = "right" if is_numeric(values) else "left"
+    return written(name, values), st.column_config.TextColumn(name, help=help, alignment=side, width=width)
+
+
+def results(frame: pd.DataFrame, study: Study) -> None:
+    """A small table that is only read. Unlike a grid's, its headings can have subscripts."""
+    st.html(f"<style>{results_style()}</style>{html_table(frame, meanings=glossary(study.table))}")
 
 
 def grid(
@@ -149,23 +172,25 @@ def grid(
     study: Study | None = None,
     on_click: Callable[[int], None] | None = None,
     most_rows: int = 15,
+    widths: Mapping[str, int] | None = None,
 ) -> None:
     """`on_click` gets the place of the row that is clicked.
 
     With `study`, it is a table of results: rounded, and with help on its headings.
+    With `widths`, texts wrap within them.
     """
     meanings = {} if study is None else glossary(study.table)
-    frame = frame.assign(
-        **{name: frame[name].map({True: "yes", False: ""}) for name in frame.select_dtypes(bool)}
-    )
-    # Numbered, since Streamlit gives some column names a meaning of its own.
-    config = {
-        f"{place} {name}": _column(str(name), values, meanings)
-        for place, (name, values) in enumerate(frame.items())
-    }
-    if meanings and "Explained" in frame.select_dtypes(float):
-        frame = frame.assign(Explained=100 * frame["Explained"])
-    shown = frame.set_axis(list(config), axis=1)
+    shown, config = {}, {}
+    for place, (name, values) in enumerate(frame.items()):
+        meaning = meanings.get("Leverage" if re.match(r"(Rank|Score) \(", name) else name)
+        column = f"{place} {name}"  # Numbered, since Streamlit gives some column names a meaning of its own.
+        if study is None and is_numeric(values):
+            shown[column], config[column] = values, st.column_config.NumberColumn(name, format="%.10g")
+        else:
+            is_long = not is_numeric(values) and max(map(len, map(str, values)), default=0) > 40
+            width = (widths or {}).get(name, 260 if is_long else None)
+            shown[column], config[column] = _column(name, values, meaning and text.escape(meaning), width)
+    height = _WRAPPING_HEIGHT if widths else _ROW_HEIGHT
 
     def on_select() -> None:
         if on_click and (cells := st.session_state[key]["selection"]["cells"]):
@@ -173,12 +198,12 @@ def grid(
 
     options: dict[str, Any] = {"on_select": on_select, "selection_mode": "single-cell"} if on_click else {}
     st.dataframe(
-        shown,
+        pd.DataFrame(shown, frame.index),
         key=key,
         hide_index=True,
         column_config=config,
-        row_height=_ROW_HEIGHT,
-        height=_ROW_HEIGHT * most_rows + 52 if len(frame) > most_rows else "content",
+        row_height=height,
+        height=height * most_rows + 52 if len(frame) > most_rows else "content",
         placeholder="–",
         **options,
     )

@@ -1,26 +1,27 @@
-"""The samples by group: heat map, projections, and one feature's values."""
+"""The samples by group: heat map, dot plot, and one feature's values."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from cureda._support.wording import capital
-from cureda.analysis import Study
+from cureda._support.wording import capital, shortened
+from cureda.analysis import Study, profiles
 from cureda.interpret.grouping import Groups
 from cureda.interpret.heatmap import Heatmap, arrange, evenly_spaced
 from cureda.matrix import Indices
-from cureda.report import findings
 from cureda.report.figures import theme
 from cureda.report.figures.theme import Chart, Spec
 from cureda.report.figures.thinning import MAX_POINTS
+from cureda.report.sentences import meaning, separating
 from cureda.table import counted_items
 
 _NO_GROUP = "(no group)"
 _MOST_NAMED_SAMPLES = 60
-_MOST_IN_LEGEND = 16
+_MOST_IN_LEGEND = 24
+_LARGEST_DOT = 16
 
 
-def _by_group(groups: Groups | None, samples: Indices) -> Iterator[tuple[int, str, Indices]]:
+def by_group(groups: Groups | None, samples: Indices) -> Iterator[tuple[int, str, Indices]]:
     """Each group's code, its name, and the places in `samples` of its members."""
     if groups is None:
         yield 0, "", np.arange(len(samples))
@@ -30,17 +31,17 @@ def _by_group(groups: Groups | None, samples: Indices) -> Iterator[tuple[int, st
             yield code, name, places
 
 
-def _sample_names(study: Study, samples: Indices) -> list[str]:
+def sample_names(study: Study, samples: Indices) -> list[str]:
     return [theme.plain(name) for name in study.names(study.sample_axis, samples)]
 
 
-def _thinned(study: Study, shown: int) -> str:
+def thinned(study: Study, shown: int) -> str:
     count = study.table.matrix.size_of(study.sample_axis)
     whole = counted_items(study.table, study.sample_axis, count)
     return f" Thinned to {shown:,} of the {whole}, evenly spaced." if shown < count else ""
 
 
-def _has_legend(groups: Groups | None) -> bool:
+def has_legend(groups: Groups | None) -> bool:
     return groups is not None and len(groups.names) <= _MOST_IN_LEGEND
 
 
@@ -55,12 +56,16 @@ def _seamless(colour: str) -> Spec:
     return {"color": colour, "line": {"color": colour, "width": 0.7}}
 
 
+def ordering(study: Study) -> str:
+    return "cluster" if study.recipe.ordering == "group" and study.groups is None else study.recipe.ordering
+
+
 def heatmap_chart(study: Study) -> Chart:
     table, recipe, groups = study.table, study.recipe, study.groups
     picks = study.picks(study.feature_axis)
-    heatmap = arrange(study.feature_values(picks), picks, groups, study.ordering, recipe.z_scores)
+    heatmap = arrange(study.feature_values(picks), picks, groups, ordering(study), recipe.z_scores)
     features, samples = study.names(study.feature_axis, heatmap.features), heatmap.samples
-    names = _sample_names(study, samples)
+    names = sample_names(study, samples)
     cells = {
         "type": "heatmap",
         "z": (heatmap.values.round(3) if heatmap.scaled else heatmap.values).tolist(),
@@ -107,48 +112,93 @@ def heatmap_chart(study: Study) -> Chart:
                 "hovertext": [names[i] for i in places],
                 "hovertemplate": "%{hovertext}",
             }
-            for code, name, places in _by_group(groups, samples)
+            for code, name, places in by_group(groups, samples)
         ]
         strip = {"domain": [top + (1 - top) / 4, 1], "range": [0, 1], "fixedrange": True, "tickvals": [0.5]}
         layout["yaxis2"] = theme.label_axis([groups.column]) | strip
-    height = rows_height + (140 if named else 90)
-    figure = theme.figure(traces, height, barmode="overlay", showlegend=_has_legend(groups), **layout)
-    title = f"The picked {table.noun(study.feature_axis)} in every {table.noun(study.sample_axis, 1)}"
-    return Chart("heat-map", title, findings.heat_map(study) + _thinned(study, len(samples)), figure)
-
-
-def projection_chart(study: Study, *, picked_only: bool) -> Chart:
-    projection = study.projection() if picked_only else study.overall_projection()
-    samples = evenly_spaced(len(projection.points), MAX_POINTS)
-    letters = "xyz"[: projection.points.shape[1]]
-    size = 9 if len(samples) < 100 else 7 if len(samples) < 500 else 4
-    traces = [
-        {
-            "type": "scatter3d" if len(letters) == 3 else "scatter",
-            "mode": "markers",
-            "name": theme.plain(name, 30),
-            **dict(zip(letters, projection.points[samples[places]].T.tolist(), strict=True)),
-            "text": _sample_names(study, samples[places]),
-            "marker": {**theme.group_marker(code), "size": size / (len(letters) - 1), "opacity": 0.85},
-            "hovertemplate": "%{text}",
-        }
-        for code, name, places in _by_group(study.groups, samples)
-    ]
-    axes = {
-        f"{letter}axis": theme.axis(f"Pattern {number}") for number, letter in enumerate(letters, start=1)
-    }
-    if len(letters) == 3:
-        style = {"gridcolor": theme.FAINT, "showgrid": True, "showbackground": False, "showticklabels": False}
-        scene = {name: {"title": {"text": axis["title"]["text"]}, **style} for name, axis in axes.items()}
-        axes = {"scene": {**scene, "aspectmode": "cube", "camera": {"eye": {"x": 1.3, "y": 1.3, "z": 0.6}}}}
-    axis = study.feature_axis
-    count = len(study.picks(axis)) if picked_only else study.table.matrix.size_of(axis)
-    return Chart(
-        "projection-picked" if picked_only else "projection-all",
-        f"From {'only the' if picked_only else 'all'} {counted_items(study.table, axis, count)}",
-        findings.clusters(study, projection.agreement) + _thinned(study, len(samples)),
-        theme.figure(traces, 420 if len(letters) == 3 else 340, showlegend=_has_legend(study.groups), **axes),
+    height = (
+        rows_height
+        + (140 if named else 90)
+        + (20 * (len(groups.names) // 7) if groups and has_legend(groups) else 0)
     )
+    figure = theme.figure(traces, height, barmode="overlay", showlegend=has_legend(groups), **layout)
+    sentence = "Red is high and blue is low." if cells["colorscale"] is theme.DIVERGING else "Red is high."
+    title = f"The picked {table.noun(study.feature_axis)} in every {table.noun(study.sample_axis, 1)}"
+    return Chart("heat-map", title, sentence + thinned(study, len(samples)), figure)
+
+
+def dot_chart(study: Study, groups: Groups) -> Chart:
+    """A dot's area is the share of the group that has the feature, and its colour the mean."""
+    table, picks = study.table, study.features()
+    values, averaging = study.feature_values(picks), groups.membership / groups.sizes
+    is_present = profiles.detected(study, picks)
+    state = (
+        "above its overall mean"
+        if is_present is None
+        else "present"
+        if table.about.kind == "text"
+        else "detected"
+    )
+    if is_present is None:
+        is_present = values > values.mean(axis=1, keepdims=True)
+    shares, means = is_present @ averaging, values @ averaging
+    span = np.ptp(means, axis=1, keepdims=True)
+    levels = np.divide(
+        means - means.min(axis=1, keepdims=True), span, out=np.zeros_like(means), where=span > 0
+    )
+    order = np.lexsort((-shares.max(axis=1), levels.argmax(axis=1)))
+    across, down = np.indices(shares.shape).reshape(2, -1)
+    largest = _LARGEST_DOT if len(picks) <= 35 else _LARGEST_DOT / 2
+    names = study.names(study.feature_axis, picks[order])
+    bar = {
+        "title": {"text": "Mean"},
+        "thickness": 10,
+        "outlinewidth": 0,
+        "tickvals": [0, 1],
+        "ticktext": ["lowest", "highest"],
+        "len": 0.6,
+    }
+    dots = {
+        "type": "scatter",
+        "mode": "markers",
+        "x": across.tolist(),
+        "y": down.tolist(),
+        "customdata": np.column_stack([shares[order].ravel(), means[order].ravel()]).tolist(),
+        "marker": {
+            "size": (largest * np.sqrt(shares[order].ravel())).tolist(),
+            "color": levels[order].ravel().tolist(),
+            "colorscale": [[0, "rgb(226,214,210)"], [0.5, "rgb(240,130,100)"], [1, "rgb(178,24,43)"]],
+            "cmin": 0,
+            "cmax": 1,
+            "opacity": 1,
+            "line": {"color": theme.FAINT, "width": 0.6},
+            "colorbar": bar,
+        },
+        "hovertemplate": f"%{{x}} in %{{y}}<br>{state} in %{{customdata[0]:.0%}}, mean "
+        f"%{{customdata[1]:.3~g}}<extra></extra>",
+        "showlegend": False,
+    }
+    keys = [
+        {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": f"{share:.0%}",
+         "marker": {"size": largest * share**0.5, "color": theme.GREY}}
+        for share in (0.1, 0.5, 1.0)
+    ]  # fmt: skip
+    sizes = zip(groups.names, groups.sizes.tolist(), strict=True)
+    figure = theme.figure(
+        [dots, *keys],
+        150 + 26 * max(len(groups.names), 3),
+        xaxis=theme.label_axis(names, 18, tickangle=-45, range=[-0.6, len(picks) - 0.4], showgrid=True),
+        yaxis=theme.label_axis(
+            [f"{shortened(name, 24)} ({size:,})" for name, size in sizes],
+            36,
+            range=[len(groups.names) - 0.4, -0.6],
+        ),
+        legend=theme.LEGEND | {"itemclick": False, "itemdoubleclick": False},
+    )
+    feature = table.noun(study.feature_axis, 1)
+    key = f"A dot's size is the share of the group in which the {feature} is {state}."
+    sentence = " ".join(filter(None, [separating.differences(study), key]))
+    return Chart("dot-plot", f"The picked {table.noun(study.feature_axis)} in each group", sentence, figure)
 
 
 def feature_chart(study: Study, feature: int) -> Chart:
@@ -156,12 +206,12 @@ def feature_chart(study: Study, feature: int) -> Chart:
     values = study.feature_values(np.array([feature]))[0]
     samples = evenly_spaced(len(values), MAX_POINTS)
     traces, names = [], []
-    for position, (code, name, places) in enumerate(_by_group(study.groups, samples)):
+    for position, (code, name, places) in enumerate(by_group(study.groups, samples)):
         members = samples[places]
         trace = {
             "name": theme.plain(name, 30),
             "y": values[members].tolist(),
-            "text": _sample_names(study, members),
+            "text": sample_names(study, members),
             "marker": {"color": theme.group_marker(code)["color"], "size": 5},
             "hovertemplate": "%{text}: %{y:.4~g}<extra></extra>",
         }
@@ -181,5 +231,5 @@ def feature_chart(study: Study, feature: int) -> Chart:
         yaxis=theme.axis("Prepared value" if study.recipe.prepare else "Value"),
         showlegend=False,
     )
-    sentence = findings.feature(study, feature) + _thinned(study, len(samples))
+    sentence = meaning.why_picked(study, feature) + thinned(study, len(samples))
     return Chart("feature", study.names(study.feature_axis, [feature])[0], sentence, figure)

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cureda.analysis import Study, tables
-from cureda.analysis.study import is_slow, method_label
-from cureda.interpret.spectrum import variance_explained
+from cureda.analysis import Study, scoreboard
+from cureda.analysis.entrants import is_slow, method_label
+from cureda.analysis.recipe import OWN_LIST
 from cureda.matrix import Axis, Floats
-from cureda.report import findings
+from cureda.report import tables
 from cureda.report.figures import theme
 from cureda.report.figures.theme import Chart, Spec
+from cureda.report.sentences import rebuilding
 
 
 def drawable(values: Any, floor: float = 0.0) -> list[float | None]:
@@ -53,7 +54,7 @@ def against_k(study: Study, traces: list[Spec], y_axis: Spec, height: int, **lay
         "yaxis": y_axis,
         "hovermode": "x unified",
         "shapes": [theme.rule(study.k, "x")],
-        "annotations": [{**mark, **side, "showarrow": False, "font": {"color": theme.GREY, "size": 12}}],
+        "annotations": [{**mark, **side, **theme.REMARK}],
     }
     return theme.figure(traces, height, **(settings | layout))
 
@@ -71,8 +72,8 @@ def log_axis(title: str, traces: list[Spec]) -> Spec:
     return theme.axis(title, type="log", tickvals=ticks, tickformat=",.6~g")
 
 
-def _band(method: str, ks: Any, low: Floats, high: Floats) -> Spec:
-    shown = (low > 0) & np.isfinite(high)
+def band(method: str, ks: Any, low: Floats, high: Floats) -> Spec:
+    shown = np.isfinite(low) & np.isfinite(high)
     ks, low, high = np.asarray(ks)[shown].tolist(), low[shown].tolist(), high[shown].tolist()
     return {
         "type": "scatter",
@@ -88,9 +89,31 @@ def _band(method: str, ks: Any, low: Floats, high: Floats) -> Spec:
     }
 
 
-def error_chart(study: Study) -> Chart:
-    recipe = study.recipe
-    error, optimum = tables.error_columns(study)
+def _whole_list(study: Study, error: str, optimum: str) -> list[Spec]:
+    """A mark for all of the user's list, where its curve ends."""
+    own = scoreboard.score(study, OWN_LIST)
+    if own.n_features != own.k:
+        return []
+    height = [getattr(own, error)]
+    if study.recipe.ratio:
+        height = tables.times_best(study, height, [getattr(own, optimum)]).tolist()
+    point = method_line(OWN_LIST, [own.k], drawable(height, study.negligible * (not study.recipe.ratio)))
+    return [
+        point
+        | {
+            "showlegend": False,
+            "hoverinfo": "skip",
+            "hovertemplate": None,
+            "name": "Your list, whole",
+            "marker": point["marker"] | {"size": 14},
+        }
+    ]
+
+
+def error_chart(study: Study, so_far: pd.DataFrame | None = None) -> Chart:
+    """With `so_far`, just those curves and no verdict, for while the others are computed."""
+    recipe, curves = study.recipe, scoreboard.curves(study) if so_far is None else so_far
+    error, optimum = scoreboard.error_columns(recipe)
 
     def heights(rows: pd.DataFrame, column: str) -> Floats:
         if recipe.ratio:
@@ -99,15 +122,17 @@ def error_chart(study: Study) -> Chart:
         return np.where(values > study.negligible, values, np.nan)
 
     traces = []
-    for method, rows in study.curves.groupby("method", sort=False):
+    for method, rows in curves.groupby("method", sort=False):
         if (rows[f"{error}_high"] > rows[f"{error}_low"]).any():
             traces.append(
-                _band(method, rows["k"], heights(rows, f"{error}_low"), heights(rows, f"{error}_high"))
+                band(method, rows["k"], heights(rows, f"{error}_low"), heights(rows, f"{error}_high"))
             )
         line = method_line(method, rows["k"], drawable(heights(rows, error)))
-        if ((rows["n_rows"] != rows["k"]) | (rows["n_cols"] != rows["k"])).any() and recipe.sides == "both":
-            line["customdata"] = rows[["n_rows", "n_cols"]].to_numpy(dtype=float).tolist()
-            line["hovertemplate"] += " (picked %{customdata[0]} × %{customdata[1]})"
+        counts = rows[[f"n_{axis}" for axis in study.axes]].to_numpy(dtype=float)
+        if (counts != rows[["k"]].to_numpy()).any():
+            picked = (f"%{{customdata[{n}]}} {study.table.noun(axis)}" for n, axis in enumerate(study.axes))
+            line["customdata"] = counts.tolist()
+            line["hovertemplate"] += f" (from {' and '.join(picked)})"
         traces.append(line)
         if recipe.bound and recipe.norm == "spectral":
             bound = method_line(method, rows["k"], drawable(heights(rows, "bound")), showlegend=False)
@@ -115,7 +140,9 @@ def error_chart(study: Study) -> Chart:
             bound["line"].update(dash="dot", width=1.5)
             bound["marker"]["symbol"] += "-open"
             traces.append(bound)
-    floor = study.curves.drop_duplicates("k").sort_values("k")
+    if so_far is None and OWN_LIST in study.methods:
+        traces += _whole_list(study, error, optimum)
+    floor = curves.drop_duplicates("k").sort_values("k")
     name = "Best possible" + (", σ<sub>k+1</sub>" if recipe.norm == "spectral" else "")
     traces.append(
         {
@@ -130,25 +157,26 @@ def error_chart(study: Study) -> Chart:
     )
     title = "Error ÷ best possible" if recipe.ratio else f"Error, {recipe.norm.replace('f', 'F')} norm"
     figure = against_k(study, traces, log_axis(title, traces), 360)
-    return Chart("error", "How well the picks rebuild the table", findings.verdict(study), figure)
+    verdict = rebuilding.verdict(study) if so_far is None else ""
+    return Chart("error", "How well the picks rebuild the table", verdict, figure)
 
 
 def eta_chart(study: Study, axis: Axis) -> Chart:
-    column = "eta_p" if axis == "rows" else "eta_q"
+    column, curves = "eta_p" if axis == "rows" else "eta_q", scoreboard.curves(study)
     traces = [
         method_line(method, rows["k"], drawable(rows[column]), showlegend=False)
-        for method, rows in study.curves.groupby("method", sort=False)
+        for method, rows in curves.groupby("method", sort=False)
     ]
-    sentence = findings.error_constant(study, axis)
-    if np.isinf(study.curves[column]).any():
+    sentence = rebuilding.error_constant(study, axis)
+    if np.isinf(curves[column]).any():
         sentence += " A gap in a curve is ∞."
     figure = against_k(study, traces, log_axis(f"η<sub>{column[-1]}</sub>", traces), 250)
     return Chart(column, f"Error constant of the {study.table.noun(axis)}", sentence, figure)
 
 
 def spectrum_chart(study: Study) -> Chart:
-    values = findings.shown_spectrum(study)
-    ks, suggestion = list(range(1, len(values) + 1)), findings.suggested_k(study)
+    values = rebuilding.shown_spectrum(study)
+    ks, suggestion = list(range(1, len(values) + 1)), rebuilding.suggested_k(study)
     bars = {
         "type": "bar",
         "name": "Singular value" + (" (estimate)" if study.workspace.svd.approximate else ""),
@@ -157,7 +185,7 @@ def spectrum_chart(study: Study) -> Chart:
         "marker": {"color": [theme.GREY if k <= study.k else theme.FAINT for k in ks]},
         "hovertemplate": "%{y:.4~g}",
     }
-    shares = variance_explained(values, study.workspace.norm_fro).tolist()
+    shares = np.nan_to_num(rebuilding.spectrum_shares(study)[: len(values)]).tolist()
     colour = theme.group_marker(0)["color"]
     line = {"type": "scatter", "yaxis": "y2", "hovertemplate": "%{y:.1%}"}
     traces = [
@@ -186,4 +214,4 @@ def spectrum_chart(study: Study) -> Chart:
     )
     figure = against_k(study, traces, theme.axis("σ", showgrid=False), 280, yaxis2=share_axis)
     figure["layout"]["xaxis"]["range"] = [0.4, len(ks) + 0.6]
-    return Chart("spectrum", "What k is enough?", findings.spectrum(study), figure)
+    return Chart("spectrum", "What k is enough?", rebuilding.spectrum(study), figure)

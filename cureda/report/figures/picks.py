@@ -3,14 +3,14 @@
 import numpy as np
 
 from cureda._support.wording import capital
-from cureda.analysis import Study, tables
-from cureda.analysis.study import method_label
+from cureda.analysis import Study, profiles, standing
+from cureda.analysis.entrants import method_label
 from cureda.interpret.grouping import Groups
 from cureda.interpret.leverage import Leverage
 from cureda.matrix import Axis, Floats, Indices
-from cureda.report import findings
 from cureda.report.figures import theme, thinning
 from cureda.report.figures.theme import Chart, Spec
+from cureda.report.sentences import meaning, separating
 
 _MOST_SHARED = 40
 _THINNED = " Thinned where points overlap."
@@ -53,7 +53,7 @@ def _leverage_axis(leverage: Leverage) -> Spec:
 
 
 def leverage_chart(study: Study, axis: Axis) -> Chart:
-    leverage, table = study.chosen_leverage(axis), study.table
+    leverage, table = standing.chosen_leverage(study, axis), study.table
     count = len(leverage.scores)
     positions = np.arange(1.0, count + 1)
     shown = thinning.one_per_cell(positions, leverage.scores)
@@ -61,7 +61,7 @@ def leverage_chart(study: Study, axis: Axis) -> Chart:
     uniform = {"x": [0.5, count + 0.5], "y": [leverage.uniform] * 2, "hoverinfo": "skip"}
     dashes = {"color": theme.RED, "dash": "dash", "width": 2}
     traces.append({"type": "scatter", "mode": "lines", "name": "Uniform level", "line": dashes, **uniform})
-    sentence = findings.leverage_profile(study, axis)
+    sentence = meaning.leverage_profile(study, axis)
     if len(shown) < count:
         sentence += _THINNED
     x_axis = theme.axis(f"{capital(table.noun(axis))}, in the table's order", showgrid=False)
@@ -71,10 +71,10 @@ def leverage_chart(study: Study, axis: Axis) -> Chart:
 
 def gain_chart(study: Study, groups: Groups) -> Chart:
     axis = study.feature_axis
-    leverage, gain = study.chosen_leverage(axis), study.information_gain(groups)
+    leverage, gain = standing.chosen_leverage(study, axis), profiles.information_gain(study, groups)
     shown = thinning.one_per_cell(gain, leverage.scores)
     traces = _points(study, axis, shown, gain, leverage.scores, "leverage %{y:.3f}, gain %{x:.3~g}")
-    sentence = findings.leverage_and_gain(study, groups)
+    sentence = separating.leverage_and_gain(study, groups)
     if len(shown) < len(gain):
         sentence += _THINNED
     figure = theme.figure(traces, xaxis=theme.axis("Information gain"), yaxis=_leverage_axis(leverage))
@@ -82,7 +82,7 @@ def gain_chart(study: Study, groups: Groups) -> Chart:
 
 
 def overlap_chart(study: Study, axis: Axis) -> Chart:
-    everything = tables.shared_picks(study, axis)
+    everything = standing.shared_picks(study, axis)
     places = everything.head(_MOST_SHARED)
     names, traces = study.names(axis, places.index), []
     for row, method in enumerate(places.columns):
@@ -103,7 +103,7 @@ def overlap_chart(study: Study, axis: Axis) -> Chart:
                 "hovertemplate": "%{hovertext}<br>pick %{text}",
             }
         )
-    sentence = findings.overlap(study, axis) + " The numbers give the order of picking."
+    sentence = meaning.overlap(study, axis) + " The numbers give the order of picking."
     if len(places) < len(everything):
         sentence += f" Only the {len(places)} most shared of {len(everything):,} are drawn."
     methods = [method_label(method) for method in places.columns]

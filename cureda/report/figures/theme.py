@@ -1,11 +1,13 @@
 """One look for every chart, on light and dark pages alike, and one colour for each method."""
 
 import html
-import zlib
 from dataclasses import dataclass
 from typing import Any
 
 import plotly.graph_objects as go
+
+from cureda.analysis.recipe import OWN_LIST
+from cureda.methods import parse_method
 
 Spec = dict[str, Any]
 
@@ -13,8 +15,12 @@ GREY = "#8A8F98"
 FAINT = "rgba(138,143,152,0.45)"
 GRID = "rgba(138,143,152,0.18)"
 CLEAR = "rgba(0,0,0,0)"
+INK = "#66707C"
+"""Dark enough for a light page, and light enough for a dark one."""
 RED = "#D64030"
 LEGEND = {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "bgcolor": CLEAR}
+LEGEND_BELOW = LEGEND | {"y": 0, "yref": "container", "itemsizing": "constant", "tracegroupgap": 0}
+REMARK = {"showarrow": False, "font": {"color": GREY, "size": 12}}
 # The middle is transparent, so that it takes the colour of the page.
 DIVERGING = [
     [0, "rgb(33,113,196)"],
@@ -24,33 +30,14 @@ DIVERGING = [
 ]
 SEQUENTIAL = [[0, "rgba(214,64,48,0.02)"], [1, "rgb(214,64,48)"]]
 
-# Hues from the colour-blind-safe sets of Okabe and Ito and of Tol. Beyond six no set of hues is safe,
-# so each method also has its own marker.
-_METHOD_STYLES = {
-    "deim": ("#1479BE", "circle"),
-    "leverage:2": ("#D55E00", "square"),
-    "leverage:10": ("#E69F00", "triangle-up"),
-    "greedy": ("#009E73", "diamond"),
-    "refined": ("#CC79A7", "star"),
-    "qdeim": ("#56B4E9", "triangle-down"),
-    "ldeim": ("#8873D9", "pentagon"),
-    "leverage:all": ("#A6761D", "triangle-left"),
-    "leverage": ("#EE8866", "triangle-right"),
-    "leverage-sampling": ("#CC6677", "hourglass"),
-    "column-select": ("#BBAA33", "bowtie"),
-    "weighted-leverage": ("#C2629B", "star-triangle-up"),
-    "qr": ("#44AA99", "cross"),
-    "srrqr": ("#AA4499", "x"),
-    "hybrid": ("#7A9A2E", "hexagon"),
-    "uniform": ("#9AA5B1", "octagon"),
-}
-_SPARE_COLOURS = ("#EE3377", "#33BBEE", "#B5651D", "#6699CC", "#997700", "#B07AA1", "#59A14F")
-_SPARE_SYMBOLS = ("diamond-tall", "diamond-wide", "hexagram", "star-square", "star-diamond")
+# The first ten are the easiest to tell apart. Seven symbols keep groups distinct after the colours repeat.
 _GROUP_COLOURS = (
-    "#5B6ED6", "#E8A020", "#2BA58F", "#D9598C", "#66BBE8", "#9C6B3F", "#9B59C7", "#8FAE3C",
-    "#E0603A", "#5F8793",
+    "#5B6ED6", "#E8A020", "#2BA58F", "#D9598C", "#66BBE8", "#9C6B3F", "#9B59C7", "#8FAE3C", "#D63B2F",
+    "#5F8793", "#F2A2C0", "#1F6B3A", "#DCCB2A", "#8C1D52", "#B9A7EE", "#F4A582", "#1B3F94", "#7FDDB0",
+    "#6E6A14", "#E552E0",
 )  # fmt: skip
-_GROUP_SYMBOLS = ("circle", "diamond", "square", "cross", "circle-open", "diamond-open", "square-open")
+_GROUP_SYMBOLS = ("circle", "diamond", "square", "cross", "x", "diamond-open", "square-open")
+_OWN_LIST_MARKER = ("#E0218A", "hexagram")
 
 
 @dataclass(frozen=True)
@@ -70,9 +57,7 @@ class Chart:
 
 
 def method_marker(method: str) -> Spec:
-    number = zlib.crc32(method.encode())
-    spare = _SPARE_COLOURS[number % len(_SPARE_COLOURS)], _SPARE_SYMBOLS[number % len(_SPARE_SYMBOLS)]
-    colour, symbol = _METHOD_STYLES.get(method, spare)
+    colour, symbol = _OWN_LIST_MARKER if method == OWN_LIST else parse_method(method).marker
     return {"color": colour, "symbol": symbol}
 
 
@@ -112,13 +97,18 @@ def axis(title: str = "", **more: Any) -> Spec:
     }
 
 
+def told_apart(labels: list[str], longest: int) -> list[str]:
+    """Cut at the front if that keeps more of them distinct, as it does file paths."""
+    if len({label[-longest:] for label in labels}) > 2 * len({label[:longest] for label in labels}):
+        return ["…" + label[1 - longest :] if len(label) > longest else label for label in labels]
+    return labels
+
+
 def label_axis(labels: list[str], longest: int = 28, **more: Any) -> Spec:
     """Positions 0, 1, … named by users' text. A category axis would merge equal labels."""
     ticks: Spec = {"tickmode": "array", "tickvals": list(range(len(labels)))}
-    if len({label[-longest:] for label in labels}) > 2 * len({label[:longest] for label in labels}):
-        # Such as file paths, which differ only at the end.
-        labels = ["…" + label[1 - longest :] if len(label) > longest else label for label in labels]
-    return axis(showgrid=False, ticktext=[plain(label, longest) for label in labels], **ticks) | more
+    texts = [plain(label, longest) for label in told_apart(labels, longest)]
+    return axis(showgrid=False, ticktext=texts, **ticks) | more
 
 
 def rule(at: float, along: str, **more: Any) -> Spec:

@@ -1,22 +1,31 @@
 """Which method is best, and what k is enough?"""
 
+import itertools
+import time
+
+import pandas as pd
 import streamlit as st
 
-from cureda.analysis import Study, tables
-from cureda.analysis.study import method_label
+from cureda.analysis import Study, scoreboard
+from cureda.analysis.entrants import method_label
 from cureda.interpret.spectrum import ELBOW_RULE
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import parse_method
-from cureda.report import findings
-from cureda.report.figures import curves, reliability
+from cureda.report import tables
+from cureda.report.figures import curves, on_request
+from cureda.report.findings import method_notes
 from cureda.report.glossary import glossary
+from cureda.report.sentences import rebuilding
 from cureda.ui import text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
 
+_PATIENCE_SECONDS = 0.25
+
 
 def draw(visit: Visit, study: Study) -> None:
     meanings = glossary(study.table)
+    _draw_as_they_arrive(study)
     _errors(visit, study, meanings)
     _scores(visit, study)
     _spectrum(visit, study, meanings)
@@ -30,6 +39,20 @@ def draw(visit: Visit, study: Study) -> None:
         _approximate_svd(study)
 
 
+def _draw_as_they_arrive(study: Study) -> None:
+    """On a large table, show each curve while the next is computed."""
+    slot, started, found = st.empty(), time.monotonic(), []
+    for method, following in itertools.pairwise(study.entrants):
+        if (curve := scoreboard.curve(study, method)) is not None:
+            found.append(curve)
+        if found and time.monotonic() - started > _PATIENCE_SECONDS:
+            with slot.container(gap="xsmall"):
+                text.caption(f"{method_label(following)} is still being computed…")
+                widgets.draw(curves.error_chart(study, pd.concat(found)), key=f"_so_far_{method}")
+    scoreboard.curves(study)
+    slot.empty()
+
+
 def _errors(visit: Visit, study: Study, meanings: dict[str, str]) -> None:
     chart, recipe = curves.error_chart(study), study.recipe
     text.lead(chart.sentence)
@@ -40,15 +63,15 @@ def _errors(visit: Visit, study: Study, meanings: dict[str, str]) -> None:
             widgets.setting(visit, st.toggle, "Ratio to best", "ratio", help=text.escape(meanings["× best"]))
             has_bound = recipe.norm == "spectral" and recipe.middle == "orthogonal"
             help = (
-                text.escape(meanings["Bound"])
+                text.with_symbols(meanings["Bound"])
                 + " It is drawn dotted, and needs the orthogonal middle factor."
             )
             widgets.setting(visit, st.toggle, "Bound", "bound", help=help, disabled=not has_bound)
-        text.caption(findings.task(study))
+        text.caption(rebuilding.task(study, scoreboard.curves(study)))
         widgets.draw(chart)
-    for method, reason in study.comparison.left_out.items() if study.comparison else ():
+    for method, reason in study.left_out.items():
         text.notice(f"{method_label(method)} is left out. {reason}")
-    text.notes(study.notes)
+    text.notes([*study.notes, *method_notes(study)])
 
 
 def _scores(visit: Visit, study: Study) -> None:
@@ -57,20 +80,20 @@ def _scores(visit: Visit, study: Study) -> None:
             text.heading(f"At k = {study.k}")
             if "refined" not in visit.recipe.methods:
                 st.button(
-                    "Add Refined, for the lowest error",
+                    "Add Refined, for the lowest error on this table",
                     on_click=visit.change,
                     kwargs={"methods": (*visit.recipe.methods, "refined")},
                     icon=":material/add:",
                     type="tertiary",
                 )
-            widgets.download_csv(visit, "curves", lambda: study.curves)
-        widgets.grid(tables.score_table(study), "scores", study)
-        if remark := findings.medians(study):
+            widgets.download_csv(visit, "curves", lambda: scoreboard.curves(study))
+        widgets.results(tables.score_table(study), study)
+        if remark := rebuilding.medians(study):
             text.caption(remark)
 
 
 def _spectrum(visit: Visit, study: Study, meanings: dict[str, str]) -> None:
-    chart, suggestion = curves.spectrum_chart(study), findings.suggested_k(study)
+    chart, suggestion = curves.spectrum_chart(study), rebuilding.suggested_k(study)
     with st.container(gap="xsmall"):
         with widgets.toolbar():
             text.heading(chart.title, text.explain(meanings, "Singular values"))
@@ -99,7 +122,7 @@ def _times(study: Study) -> None:
     box = st.expander("How long does each method take?", key="times", on_change="rerun")
     if box.open:
         with box, guarded():
-            chart = reliability.time_chart(study)
+            chart = on_request.time_chart(study)
             text.caption(chart.sentence)
             widgets.draw(chart)
 
@@ -118,7 +141,7 @@ def _approximate_svd(study: Study) -> None:
             engine = widgets.view_switch("Engine", "drift_engine", choices)
             text.caption(f"{parse_engine(engine).advice} Here it is set against an exact SVD.")
         for column, chart in zip(
-            st.columns(3, gap="medium"), reliability.drift_charts(study, engine), strict=True
+            st.columns(3, gap="medium"), on_request.drift_charts(study, engine), strict=True
         ):
             with column:
                 widgets.panel(chart)

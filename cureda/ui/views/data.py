@@ -4,19 +4,21 @@ import numpy as np
 import streamlit as st
 
 from cureda._support.wording import capital
-from cureda.analysis import Study, tables
+from cureda.analysis import Study
 from cureda.core.picking import AXES
 from cureda.interpret.names import annotation_names
+from cureda.report import tables
+from cureda.report.sentences import meaning
 from cureda.report.step_titles import explained_steps
 from cureda.table import counted_items, size_in_words
-from cureda.ui import annotations, reading, text, widgets
+from cureda.ui import annotations, preparing, reading, text, widgets
 from cureda.ui.visit import Visit
 
 _ANNOTATED_ROWS = 500
 
 
 def draw(visit: Visit, study: Study | None) -> None:
-    table = visit.source.table
+    table = visit.source.annotated(visit.recipe).table
     storage = "sparse" if table.matrix.is_sparse else "dense"
     place = "" if table.matrix.in_memory else ", read in blocks from where it lies"
     text.lead(f"{size_in_words(table)}, {storage}{place}.")
@@ -27,14 +29,14 @@ def draw(visit: Visit, study: Study | None) -> None:
         with st.expander("Change how the file is read", icon=":material/edit:", key="overrides"):
             reading.overrides(visit)
     _preparation(visit, study)
-    _annotations(visit)
+    _annotations(visit, study)
     if table.about.citation:
         text.heading("Source")
         text.caption(f"{table.about.citation} Licence: {table.about.licence}.")
 
 
 def _preview(visit: Visit, study: Study | None) -> None:
-    table = visit.source.table
+    table = visit.source.annotated(visit.recipe).table
     choices = {"read": "As read"} | ({"prepared": "Prepared"} if study and study.recipe.prepare else {})
     for axis in AXES:
         if annotation_names(table, axis):
@@ -74,20 +76,19 @@ def _preparation(visit: Visit, study: Study | None) -> None:
         for n, (title, why) in enumerate(applied, start=1)
     ]
     st.markdown("\n".join(lines) or "The values are analysed as they are. The sidebar can add steps.")
-    if study is not None and (notes := study.table.notes[len(source.table.notes) :]):
-        st.info(text.bullets(notes))
+    if study is not None and (
+        notes := [*study.table.notes[len(study.annotated.table.notes) :], *study.notes]
+    ):
+        st.info(text.bullets(dict.fromkeys(notes)))
     if steps != source.recommended_steps:
         unused = [step for step in source.recommended_steps if step not in steps]
         for title, why in explained_steps(source, tuple(unused)):
             text.caption(f"Proposed, but not applied: {title}. {why}")
-        st.button(
-            "Go back to the proposed steps",
-            on_click=visit.change,
-            kwargs={"prepare": source.recommended_steps},
-        )
+    with widgets.toolbar(gap="xsmall"):
+        preparing.preset_buttons(visit, "data")
 
 
-def _annotations(visit: Visit) -> None:
+def _annotations(visit: Visit, study: Study | None) -> None:
     table = visit.source.table
     text.heading(
         "Annotations", "Files are joined by label, in any order. The notes above say what did not match."
@@ -96,9 +97,15 @@ def _annotations(visit: Visit) -> None:
     with samples:
         label = f"Sample sheet, with a row for each {table.noun(table.sample_axis, 1)}"
         annotations.sheet_uploader(visit, "samples", label, "data")
+        if table.about.kind != "text" and not visit.source.origin.is_bundled:
+            annotations.sheet_from_geo(visit)
         if visit.source.annotated(visit.recipe).group_columns:
             annotations.group_choice(visit, "data")
     with features:
         label = f"Annotation file, with a row for each {table.noun(table.feature_axis, 1)}"
         annotations.sheet_uploader(visit, "features", label, "data")
         annotations.label_choice(visit)
+        if table.about.kind != "text":
+            annotations.sheet_uploader(visit, "gene_sets", "Gene sets for the themes, as a GMT file", "data")
+    for sentence in meaning.sources(study) if study else ():
+        text.caption(sentence)

@@ -2,31 +2,31 @@
 
 import streamlit as st
 
-from cureda.analysis import Study, tables
-from cureda.report import findings
-from cureda.report.figures import by_group
+from cureda.analysis import Study
+from cureda.report import tables
+from cureda.report.figures import by_group, scatter
 from cureda.report.glossary import glossary
-from cureda.ui import annotations, detail, text, widgets
+from cureda.report.sentences import holding, separating
+from cureda.ui import annotations, detail, group_editor, text, widgets
+from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
 
 
 def draw(visit: Visit, study: Study) -> None:
-    with widgets.toolbar(horizontal_alignment="distribute"):
-        widgets.method_in_focus(visit, "groups")
-        if study.annotated.group_columns:
-            annotations.group_choice(
-                visit, "groups", label_visibility="collapsed", width=220, icon=":material/category:"
-            )
-    if not len(study.picks(study.feature_axis)):
-        features = study.table.noun(study.feature_axis)
-        text.notice(f"No {features} are picked. In the expert settings, pick from both axes.")
+    annotations.method_and_group(visit, study, "groups")
+    if not widgets.has_features(study):
         return
-    if sentence := findings.separation(study):
+    if sentence := separating.recognition(study):
         text.lead(sentence)
+    elif study.groups and not study.blind_groups():
+        text.lead(f"{separating.saw_the_groups(study)} {holding.on_new_samples(study)}")
     elif not study.annotated.group_columns:
         _ask_for_groups(visit, study)
+    group_editor.draw(visit, study)
+    if study.groups:
+        widgets.panel(by_group.dot_chart(study, study.groups), text.explain(glossary(study.table), "q"))
     _heat_map(visit, study)
-    _projections(visit, study)
+    _map(visit, study)
     if study.groups:
         _trade_off(visit, study)
     _one_feature(visit, study)
@@ -46,40 +46,45 @@ def _heat_map(visit: Visit, study: Study) -> None:
     with st.container(gap="xsmall"):
         with widgets.toolbar(gap="medium"):
             text.heading(chart.title)
-            widgets.switch(visit, "Order", "ordering", orders, shown=study.ordering)
+            widgets.switch(visit, "Order", "ordering", orders, shown=by_group.ordering(study))
             help = "Show each row in standard deviations from its own mean."
             widgets.setting(visit, st.toggle, "z-scores", "z_scores", help=help)
         text.caption(chart.sentence)
         widgets.draw(chart)
 
 
-def _projections(visit: Visit, study: Study) -> None:
+def _map(visit: Visit, study: Study) -> None:
+    chart = scatter.map_chart(study)
     with st.container(gap="xsmall"):
         with widgets.toolbar():
-            samples = study.table.noun(study.sample_axis)
-            text.heading(
-                f"A map of the {samples}",
-                text.explain(glossary(study.table), "Singular values", "Separation", "Neighbours"),
-            )
+            text.heading(chart.title, text.explain(glossary(study.table), "Singular values"))
             widgets.switch(visit, "Dimensions", "dimensions", {2: "2-D", 3: "3-D"})
-        for column, picked_only in zip(st.columns(2, gap="large"), (False, True), strict=True):
-            chart = by_group.projection_chart(study, picked_only=picked_only)
-            with column, st.container(gap="xxsmall", height="stretch"):
-                st.markdown(f"**{text.escape(chart.title)}**")
-                text.caption(chart.sentence)
-                with st.container(height="stretch", vertical_alignment="bottom"):
-                    widgets.draw(chart)
+        text.caption(chart.sentence)
+        widgets.draw(chart)
 
 
 def _trade_off(visit: Visit, study: Study) -> None:
-    frame = tables.trade_off_table(study)
+    frame, meanings = tables.trade_off_table(study), glossary(study.table)
     with st.container(gap="xsmall"):
-        with widgets.toolbar():
-            text.heading("Rebuilding the table, or separating the groups?")
+        with widgets.toolbar(gap="medium"):
+            text.heading(
+                "Rebuilding the table, or telling the groups apart?",
+                text.explain(meanings, "Explained", "Accuracy"),
+            )
+            widgets.offer_separate(visit, study)
             widgets.download_csv(visit, "separation", lambda: frame)
-        if len(frame) > 1:
-            text.caption(findings.trade_off(study))
-        widgets.grid(frame, "trade_off", study)
+        if sentence := separating.trade_off(study):
+            text.caption(sentence)
+        widgets.results(frame, study)
+        if not all(map(study.blind_groups, study.methods)):
+            text.caption("A method that saw the groups has its accuracy in the Trust view.")
+        box = st.expander(
+            "Do k-means clusters match the groups?", key="clusters", on_change="rerun", type="compact"
+        )
+        if box.open:
+            with box, guarded():
+                text.caption(meanings["Separation"])
+                widgets.results(tables.cluster_table(study), study)
 
 
 def _one_feature(visit: Visit, study: Study) -> None:

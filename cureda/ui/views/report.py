@@ -2,24 +2,25 @@
 
 import streamlit as st
 
-from cureda.analysis import Study
+from cureda.analysis import Study, trust
 from cureda.report.bundle import bundle, workbook
-from cureda.report.document import html_report, summary
+from cureda.report.document import html_report
+from cureda.report.findings import findings
 from cureda.report.recipe_files import read_recipe, recipe_json
 from cureda.report.snippet import python_lines
-from cureda.ui import library, text, widgets
+from cureda.ui import text, widgets
 from cureda.ui.uploads import uploader
 from cureda.ui.visit import Visit
 
 
 def draw(visit: Visit, study: Study) -> None:
-    widgets.method_in_focus(visit, "report")
-    findings, files = st.columns([3, 2], gap="large")
-    with findings:
+    widgets.method_in_focus(visit, study, "report")
+    story, files = st.columns([3, 2], gap="large")
+    with story:
         text.heading("What the report will say")
-        st.markdown(text.bullets(summary(study)))
-        if not study.recipe.resamples:
-            text.caption("Checks that you run at the foot of the Selected view go into the report too.")
+        st.markdown(text.bullets(findings(study)))
+        if not trust.is_wanted(study):
+            text.caption("If you run the test in the Trust view, it goes into the report too.")
     with files:
         _downloads(visit, study)
     code, recipe = st.columns([3, 2], gap="large")
@@ -30,8 +31,8 @@ def draw(visit: Visit, study: Study) -> None:
         text.heading("Pick up where you left off")
         label = "Load a recipe or a bundle"
         uploader(visit, label, "recipe", lambda files: visit.follow(read_recipe(files[0].data)))
-        if library.is_plain_example(visit.source.origin):
-            text.caption("For a bundled dataset, the address of this page also holds every setting.")
+        if "visit" not in st.query_params:
+            text.caption("The address of this page also holds every setting.")
 
 
 def _downloads(visit: Visit, study: Study) -> None:

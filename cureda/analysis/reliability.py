@@ -1,42 +1,49 @@
 """Slower questions that are asked on request: do the picks hold up, and what do they cost?"""
 
+from typing import Any
+
 import pandas as pd
 
-from cureda.analysis.study import Study, is_slow
+from cureda.analysis.entrants import is_slow, is_supervised
+from cureda.analysis.recipe import OWN_LIST
+from cureda.analysis.study import Study
 from cureda.core.cur import factorize
 from cureda.core.diagnostics import approximation_effect, selection_times
 from cureda.core.interpolator import held_out_errors
 from cureda.core.workspace import Workspace
+from cureda.errors import InputError
 from cureda.interpret.stability import Stability, resample_picks
 from cureda.matrix import Indices
-from cureda.table import Table
-
-DEFAULT_RESAMPLES = 50
+from cureda.methods import parse_method
 
 
 def stability(study: Study) -> Stability:
     """How often the features come back in `recipe.resamples` random subsets of the samples."""
     recipe, axis = study.recipe, study.feature_axis
+    k, method, options = study.shown_call(recipe.method)
     # Positions of samples mean nothing in a subset.
-    options = {
-        name: value
-        for name, value in study.options_for(recipe.method).items()
-        if not name.endswith(f"_{study.sample_axis}")
-    }
+    options = {name: value for name, value in options.items() if not name.endswith(f"_{study.sample_axis}")}
 
-    def pick(subset: Table) -> Indices:
-        workspace = Workspace(subset, **study.svd_options)
-        return factorize(workspace, min(study.k, workspace.max_k), recipe.method, **options).picks(axis)
+    def pick(kept: Indices, seed: int) -> Indices:
+        sizes: dict[str, Any] = study.svd_options | {"seed": seed}
+        workspace = Workspace(study.table.take(study.sample_axis, kept), **sizes)
+        own = options | ({"groups": options["groups"].take(kept)} if "groups" in options else {})
+        rank = k if parse_method(method).method.past_rank else min(k, workspace.max_k)
+        return factorize(workspace, rank, method, **own).picks(axis)
 
     return study.remember(
         ("stability", study.key(), recipe.resamples),
-        lambda: resample_picks(study.table, study.picks(axis), pick, recipe.resamples, recipe.seed),
+        lambda: resample_picks(study.table, study.features(), pick, recipe.resamples, recipe.seed),
     )
 
 
 def held_out(study: Study) -> pd.DataFrame:
     """How well k measured features give all the others, in samples that had no part in choosing them."""
     recipe = study.recipe
+    if recipe.method == OWN_LIST or is_supervised(recipe.method):
+        raise InputError(
+            "The test of interpolation is for methods that pick blind. Turn off held_out, or use deim."
+        )
     rules = {verb: study.options.get(f"{verb}_{study.feature_axis}", ()) for verb in ("pin", "exclude")}
     return study.remember(
         ("held out", study.key()),
@@ -44,17 +51,21 @@ def held_out(study: Study) -> pd.DataFrame:
     )
 
 
+def _is_plain(method: str) -> bool:
+    return method != OWN_LIST and not is_slow(method) and not is_supervised(method)
+
+
 def times(study: Study) -> pd.DataFrame:
     """Of the methods that have a curve. A slow one would take as long as all its other uses together."""
-    methods = tuple(study.comparison.methods) if study.comparison else ("deim",)
+    methods = tuple(filter(_is_plain, study.methods)) or ("deim",)
     return study.remember(
         ("times", methods, study.k_max),
-        lambda: selection_times(study.workspace, study.k_max, methods),
+        lambda: selection_times(study.workspace, min(study.k_max, study.workspace.max_k), methods),
     )
 
 
 def drift_method(study: Study) -> str:
-    return "deim" if is_slow(study.recipe.method) else study.recipe.method
+    return study.recipe.method if _is_plain(study.recipe.method) else "deim"
 
 
 def drift(study: Study, engine: str) -> pd.DataFrame:

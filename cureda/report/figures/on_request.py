@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from cureda._support.wording import capital, number, percent
-from cureda.analysis import Study, checks
-from cureda.analysis.study import method_label
+from cureda._support.wording import capital, number
+from cureda.analysis import Study, reliability
+from cureda.analysis.entrants import method_label
 from cureda.core.picking import AXES
-from cureda.interpret.stability import CLOSE_CORRELATION, KEPT_SHARE
 from cureda.report.figures import theme
 from cureda.report.figures.curves import against_k, drawable, log_axis, method_line
 from cureda.report.figures.theme import Chart, Spec
+from cureda.report.sentences import holding
 from cureda.table import counted_items
 
 
 def stability_chart(study: Study) -> Chart:
-    found, axis, table = checks.stability(study), study.feature_axis, study.table
+    found, axis = reliability.stability(study), study.feature_axis
     colour, count = theme.method_colour(study.recipe.method), len(found.features)
     traces = [
         {
@@ -39,17 +39,11 @@ def stability_chart(study: Study) -> Chart:
         xaxis=theme.axis("Share of resamples", range=[0, 1.02], dtick=0.25, tickformat=".0%", showgrid=True),
         yaxis=theme.label_axis(study.names(axis, found.features), longest=26, range=[count - 0.5, -0.5]),
     )
-    sentence = (
-        f"In {found.resamples} random draws of {KEPT_SHARE:.0%} of the {table.noun(study.sample_axis)}, "
-        f"{np.count_nonzero(found.close >= 0.5)} of the {counted_items(table, axis, count)} came back "
-        f"at least half the time, as themselves or a close correlate (|r| ≥ {CLOSE_CORRELATION}). "
-        f"On average a pick came back {percent(found.close.mean())} of the time."
-    )
-    return Chart("stability", "Would the same picks come back?", sentence, figure)
+    return Chart("stability", "Would the same picks come back?", holding.resampled(study), figure)
 
 
 def held_out_chart(study: Study) -> Chart:
-    frame = checks.held_out(study).sort_values("error", kind="stable")
+    frame = reliability.held_out(study).sort_values("error", kind="stable")
     table, measured = study.table, counted_items(study.table, study.feature_axis, study.k)
     common = {
         "type": "scatter",
@@ -75,23 +69,13 @@ def held_out_chart(study: Study) -> Chart:
         yaxis=theme.axis("Error (100% = guessing the mean)", rangemode="tozero", tickformat=".0%"),
         shapes=[theme.rule(1, "y")] if frame["error"].max() > 0.5 else [],
     )
-    typical = float(frame["error"].median())
-    judgement = (
-        "so here they are no help in estimating the rest"
-        if typical >= 1
-        else f"so they recover {percent(1 - typical**2)} of its variation"
+    return Chart(
+        "held-out", f"Measure {measured}, and interpolate the rest", holding.interpolated(study), figure
     )
-    sentence = (
-        f"Estimated from {measured}, a typical unseen {table.noun(study.sample_axis, 1)} has "
-        f"{percent(typical)} of the error of guessing the mean, {judgement}. "
-        f"The same {study.k} patterns fitted to all its values give {percent(frame['best'].median())}. "
-        f"The error constant is {number(frame['error_constant'].median())}."
-    )
-    return Chart("held-out", f"Measure {measured}, and estimate the rest", sentence, figure)
 
 
 def time_chart(study: Study) -> Chart:
-    frame = checks.times(study)
+    frame = reliability.times(study)
     traces = [
         method_line(method, rows["k"], drawable(1000 * rows["seconds"]))
         for method, rows in frame.groupby("method", sort=False)
@@ -110,10 +94,10 @@ def time_chart(study: Study) -> Chart:
 
 def drift_charts(study: Study, engine: str) -> list[Chart]:
     """Sorensen and Embree's Fig. 6, with the picks and the error that they discuss beside it."""
-    frame, table = checks.drift(study, engine), study.table
+    frame, table = reliability.drift(study, engine), study.table
     frame = frame.round(7)  # Otherwise the axes would stretch to show mere rounding.
     now = frame.iloc[min(study.k, len(frame)) - 1]
-    opening, method = f"At k = {now['k']:.0f}", checks.drift_method(study)
+    opening, method = f"At k = {now['k']:.0f}", reliability.drift_method(study)
 
     def per_axis(column: str, factor: float = 1) -> list[Spec]:
         return [

@@ -1,0 +1,69 @@
+"""From the arguments of `analyze` to an origin and a recipe."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cureda._support.parameters import one_of
+from cureda.analysis.origin import Origin, typed_sheet, typed_source
+from cureda.analysis.own_groups import as_pairs
+from cureda.analysis.recipe import SETTINGS, Recipe
+from cureda.analysis.source import Source
+from cureda.io import ReadOptions, Upload
+from cureda.methods.labelling import labelling_of
+from cureda.preparation import parse_steps, recognised
+from cureda.table import as_table
+
+_FILE = (str, PathLike, Upload)
+
+
+def _file(given: Any) -> Any:
+    return Path(given) if isinstance(given, str | PathLike) else given
+
+
+def _data(data: Any) -> Any:
+    if isinstance(data, str):
+        return typed_source(data)
+    if isinstance(data, _FILE):
+        return Path(data) if isinstance(data, PathLike) else (data,)
+    if isinstance(data, list | tuple) and data and all(isinstance(item, _FILE) for item in data):
+        return tuple(map(_file, data))
+    return recognised(as_table(data))
+
+
+def origin_of(
+    data: Any, samples: Any, features: Any, gene_sets: Any, reading: Mapping[str, Any], saved: Recipe | None
+) -> Origin:
+    samples = typed_sheet(samples) if isinstance(samples, str) else _file(samples)
+    origin = Origin(_data(data), samples=samples, features=_file(features), gene_sets=_file(gene_sets))
+    origin = origin.following(saved) if saved else origin
+    return replace(origin, reading=ReadOptions.from_dict({**origin.reading.to_dict(), **reading}))
+
+
+def _setting(source: Source, name: str, value: Any) -> Any:
+    if name == "prepare":
+        named = {"recommended": source.recommended_steps, "none": ()} if isinstance(value, str) else {}
+        return named[value] if named and value in named else parse_steps(value)
+    if name == "groups":
+        found = labelling_of(source.table, value)
+        return as_pairs(source.table, np.array([*found.names, ""], dtype=object)[found.codes])
+    if name == "svd":
+        return str(value)
+    if SETTINGS[name].kind is tuple and isinstance(value, Iterable):
+        return (value.split(",") if name == "methods" else [value]) if isinstance(value, str) else list(value)
+    return value
+
+
+def recipe_of(source: Source, start: Recipe, settings: Mapping[str, Any]) -> Recipe:
+    given = {
+        one_of(name, SETTINGS, "setting"): value for name, value in settings.items() if value is not None
+    }
+    # `cur` and `validate` call both a column and labels `groups`, so either is taken under either name.
+    for name in [name for name in ("group", "groups") if name in given]:
+        value = given.pop(name)
+        given["group" if isinstance(value, str) else "groups"] = value
+    return start.with_settings(**{name: _setting(source, name, value) for name, value in given.items()})

@@ -1,0 +1,76 @@
+"""What is known of each pick: its story, and how it differs between the groups."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cureda.analysis.entrants import is_supervised
+from cureda.analysis.study import Study
+from cureda.interpret import grouping
+from cureda.interpret.differences import q_values
+from cureda.interpret.grouping import Groups
+from cureda.interpret.stories import SampleStory, Story, Storyteller
+from cureda.matrix import Floats, Indices
+
+
+def storyteller(study: Study) -> Storyteller:
+    key = ("storyteller", study.recipe.label)
+    return study.remember(key, lambda: Storyteller(study.table, study.naming, study.source.gene_sets))
+
+
+def _seen(study: Study) -> str | None:
+    return study.groups.column if study.groups and is_supervised(study.recipe.method) else None
+
+
+def stories(study: Study) -> list[Story]:
+    picks, seen = study.features().tolist(), _seen(study)
+    key = ("stories", study.recipe.label, seen, *picks)
+    return study.remember(key, lambda: storyteller(study).features(picks, seen))
+
+
+def story_of(study: Study, feature: int) -> Story:
+    """Of any feature. One that was not picked is told as if it were the next pick."""
+    picks: list[int] = study.features().tolist()
+    if feature in picks:
+        return stories(study)[picks.index(feature)]
+    return storyteller(study).features([*picks, feature], _seen(study))[-1]
+
+
+def sample_stories(study: Study) -> list[SampleStory]:
+    return storyteller(study).samples(study.picks(study.sample_axis), study.groups)
+
+
+def threshold(study: Study) -> float:
+    if study.recipe.threshold is not None:
+        return study.recipe.threshold
+    return study.remember(
+        "threshold", lambda: grouping.default_threshold(study.table, study.workspace.norm_fro)
+    )
+
+
+def information_gain(study: Study, groups: Groups) -> Floats:
+    return study.remember(("gain", groups.labelling), lambda: grouping.information_gain(study.table, groups))
+
+
+def group_differences(study: Study, groups: Groups) -> pd.DataFrame:
+    """A row for each picked feature. q_value and effect_size are NaN if the method saw the groups."""
+    values = study.feature_values(study.features())
+    frame = pd.DataFrame({"highest_in": grouping.highest_group(values, groups)})
+    if _seen(study):
+        return frame.assign(q_value=np.nan, effect_size=np.nan)
+    return frame.assign(
+        q_value=q_values(study.table, values, groups), effect_size=grouping.effect_size(values, groups)
+    )
+
+
+def detected(study: Study, features: Indices) -> Any:
+    """Features × samples: whether the value as read is above 0. None unless zeros are common."""
+    matrix = study.source.table.matrix.along(study.source.table.feature_axis)
+
+    def compute() -> Any:
+        values = matrix.rows(study.feature_origins[features])[:, study.sample_origins]
+        is_present = np.nan_to_num(values) != 0
+        return is_present if is_present.mean() < 0.8 and not (values < 0).any() else None
+
+    return study.remember(("detected", *features.tolist()), compute)

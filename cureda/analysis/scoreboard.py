@@ -1,0 +1,173 @@
+"""One row for each method, which every verdict reads; and the curves against k."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from cureda.analysis.entrants import goes_past_rank, is_slow
+from cureda.analysis.recipe import OWN_LIST, Recipe
+from cureda.analysis.study import Study
+from cureda.core.classifying import Accuracy, cross_validated_accuracy
+from cureda.core.compare import Comparison, compare_methods
+from cureda.errors import InputError
+from cureda.interpret.grouping import Groups
+from cureda.interpret.spectrum import best_frobenius_errors, spread_about_means
+from cureda.matrix import Floats
+
+TIE = 1.005
+"""Errors within this factor count as equal."""
+_MOST_PATTERNS = 30
+_SAMPLES_PER_PATTERN = 4
+
+
+@dataclass(frozen=True)
+class Score:
+    """Of the very picks that are shown, also where a method is random."""
+
+    n_features: int
+    n_samples: int
+    error: float
+    explained: float
+    k: int
+    error_fro: float
+    sigma_next: float
+    optimum_fro: float
+    eta_p: float
+    eta_q: float
+    bound: float
+
+
+def explained(study: Study, errors_fro: Floats) -> Floats:
+    """The share of the variance about the features' means. NaN if there is none."""
+    workspace = study.workspace
+    spread = study.remember("spread", lambda: spread_about_means(workspace.matrix, study.feature_axis))
+    spread *= workspace.unit
+    return np.asarray(1 - (errors_fro / (spread if spread > study.negligible else np.nan)) ** 2)
+
+
+def least_errors_fro(study: Study) -> Floats:
+    """For k = 1, 2, … as far as the singular values go."""
+    workspace = study.workspace
+    return best_frobenius_errors(
+        workspace.singular_values, None if workspace.svd.complete else workspace.norm_fro
+    )
+
+
+def score(study: Study, method: str | None = None) -> Score:
+    def compute() -> Score:
+        result, least = study.result(method), least_errors_fro(study)
+        return Score(
+            len(result.picks(study.feature_axis)),
+            len(result.picks(study.sample_axis)),
+            result.error,
+            float(explained(study, np.array(result.error_fro))),
+            result.k,
+            result.error_fro,
+            result.sigma_next,
+            float(least[min(result.k, len(least)) - 1]),
+            result.eta_p,
+            result.eta_q,
+            result.bound,
+        )
+
+    return study.remember(("score", study.key(method)), compute)
+
+
+def _classified(study: Study, name: tuple[object, ...], values: Floats, groups: Groups) -> Accuracy | None:
+    def compute() -> Accuracy | None:
+        try:
+            return cross_validated_accuracy(values, groups.codes, study.recipe.folds, study.recipe.seed)
+        except InputError:  # Fewer than two groups have two members.
+            return None
+
+    return study.remember(("accuracy", name, groups.labelling, study.recipe.folds), compute)
+
+
+def accuracy(study: Study, method: str | None = None) -> Accuracy | None:
+    """From a method's features. None without groups, or if the method saw them."""
+    groups, features = study.blind_groups(method), study.features(method)
+    if groups is None or not len(features):
+        return None
+    return _classified(study, tuple(features.tolist()), study.feature_values(features).T, groups)
+
+
+def pattern_count(study: Study) -> int:
+    """How many patterns stand in for all the features. Too many would drown a small study in noise."""
+    affordable = max(2, study.count(study.sample_axis) // _SAMPLES_PER_PATTERN)
+    return min(_MOST_PATTERNS, affordable, study.workspace.with_vectors(_MOST_PATTERNS + 1).max_k)
+
+
+def overall_accuracy(study: Study) -> Accuracy | None:
+    """From the strongest patterns of all the features."""
+    if study.groups is None:
+        return None
+    patterns = study.workspace.vectors(study.sample_axis, pattern_count(study))
+    return _classified(study, ("patterns",), patterns, study.groups)
+
+
+def scoreboard(study: Study, *, with_accuracy: bool = True) -> pd.DataFrame:
+    """Indexed by method, with the fields of `Score`, and with groups `accuracy` and `chance`."""
+    methods = pd.Index(study.methods, name="method")
+    board = pd.DataFrame([asdict(score(study, method)) for method in methods], methods)
+    if with_accuracy and study.groups:
+        found = [accuracy(study, method) for method in methods]
+        board.insert(4, "accuracy", [own.balanced if own else np.nan for own in found])
+        board.insert(5, "chance", [own.chance if own else np.nan for own in found])
+    return board
+
+
+def error_columns(recipe: Recipe) -> tuple[str, str]:
+    """The columns that hold the error and the least possible error, in the chosen norm."""
+    return ("error", "sigma_next") if recipe.norm == "spectral" else ("error_fro", "optimum_fro")
+
+
+def ranked(study: Study, board: pd.DataFrame) -> pd.DataFrame:
+    """The rows that can be set against each other, lowest error first: those with k picks of each axis.
+
+    A method that goes past the rank runs out of samples, and then counts if it has k features.
+    """
+    wanted = {"n_features": study.k * study.selects(study.feature_axis)}
+    most_samples = study.count(study.sample_axis) - len(study.options.get(f"exclude_{study.sample_axis}", ()))
+    wanted["n_samples"] = min(study.k, most_samples) * study.selects(study.sample_axis)
+    is_level = (board[list(wanted)] == pd.Series(wanted)).all(axis=1) & (board["k"] == study.k)
+    return board[is_level].sort_values(error_columns(study.recipe)[0], kind="stable")
+
+
+def _comparison(study: Study, method: str) -> Comparison | None:
+    """None for a method that is too slow to run at every k, or that the table does not allow."""
+    if is_slow(method):
+        return None
+    reach = study.k_max
+    if method == OWN_LIST:
+        reach = min(reach, len(study.own_list))
+    elif not goes_past_rank(method):
+        reach = min(reach, study.workspace.max_k)
+    try:
+        name, options = study.call_for(method, reach)
+        return study.remember(
+            ("comparison", name, reach, study.recipe.trials, *options.items()),
+            lambda: compare_methods(study.workspace, reach, [name], trials=study.recipe.trials, **options),
+        )
+    except InputError:  # `left_out` has the reason, if it holds at the chosen k too.
+        return None
+
+
+def curve(study: Study, method: str) -> pd.DataFrame | None:
+    """A row for each k, as from `compare`; for a slow method, the chosen k only."""
+    if comparison := _comparison(study, method):
+        return comparison.to_frame(details=True).assign(method=method)
+    if not is_slow(method) or method in study.left_out:
+        return None
+    row = asdict(score(study, method))
+    row |= {f"n_{axis}": len(study.picks(axis, method)) for axis in ("rows", "cols")}
+    row |= {f"{error}_{end}": row[error] for error in ("error", "error_fro") for end in ("low", "high")}
+    return pd.DataFrame([{"method": method, **row}]).drop(columns=["n_features", "n_samples", "explained"])
+
+
+def curves(study: Study) -> pd.DataFrame:
+    found = [own for method in study.entrants if (own := curve(study, method)) is not None]
+    if not found:
+        study.result()
+        raise InputError(f"None of the methods can make {study.k_max} picks here. Lower the largest k.")
+    return pd.concat(found, ignore_index=True)

@@ -1,0 +1,30 @@
+"""Put another feature in a pick's place."""
+
+from typing import Any
+
+import pandas as pd
+
+from cureda.analysis.recipe import OWN_LIST
+from cureda.analysis.study import Study
+from cureda.core.substitutes import substitutes
+from cureda.interpret.names import reference
+
+
+def substitutes_for(study: Study, feature: int, count: int = 5) -> pd.DataFrame:
+    picks, banned = study.features(), study.options.get(f"exclude_{study.feature_axis}", ())
+    return study.remember(
+        ("substitutes", feature, count, banned, *picks.tolist()),
+        lambda: substitutes(study.workspace, picks, feature, count, banned),
+    )
+
+
+def swapped(study: Study, old: int, new: int) -> dict[str, Any]:
+    """Settings that keep every other pick, which pinning only the newcomer would not.
+
+    The picks become the user's own list, so they are scored beside the methods and no method is altered.
+    """
+    picks = [new if pick == old else pick for pick in study.features().tolist()]
+    return {
+        "own_list": [reference(study.table, study.feature_axis, pick) for pick in picks],
+        "method": OWN_LIST,
+    }

@@ -1,0 +1,88 @@
+"""The test of every method on samples that had no part in preparing or picking."""
+
+from collections.abc import Sequence
+
+from cureda.analysis.entrants import is_slow, is_supervised
+from cureda.analysis.recipe import OWN_LIST
+from cureda.analysis.study import Study
+from cureda.core.validate import run_validation, tested_ks
+from cureda.core.validation import Validation
+from cureda.errors import InputError
+from cureda.interpret.names import matches
+
+_QUICK_SVD = 2e9
+"""Rows × columns × the shorter side, up to which five more SVDs take a second or two."""
+
+
+def is_wanted(study: Study) -> bool:
+    """Unless the recipe says, only where it is quick."""
+    if study.recipe.trust is not None:
+        return study.recipe.trust
+    rows, cols = study.table.shape
+    as_read = study.source.table.matrix
+    return as_read.in_memory and as_read.stored <= 10**7 and rows * cols * min(rows, cols) <= _QUICK_SVD
+
+
+def tested_methods(study: Study) -> list[str]:
+    """Where the whole test is not wanted, a method that saw the groups still needs its own."""
+    if is_wanted(study):
+        return [method for method in study.methods if method != OWN_LIST] or [study.recipe.methods[0]]
+    return [study.recipe.method] * is_supervised(study.recipe.method)
+
+
+def _run(study: Study, methods: Sequence[str], ks: Sequence[int], slow_at: int | None) -> Validation:
+    recipe, table, axis = study.recipe, study.annotated.table, study.feature_axis
+    pins = study.feature_origins[list(study.options.get(f"pin_{axis}", ()))].tolist()
+    # A fold may keep features that preparing the whole table drops, so exclusions are looked up afresh.
+    banned = {
+        place for found in matches(table, table.feature_axis, recipe.exclude).values() for place in found
+    }
+    return run_validation(
+        table,
+        max(ks),
+        methods,
+        study.groups and study.groups.column,
+        recipe.folds,
+        recipe.seed,
+        steps=recipe.prepare,
+        svd=recipe.svd,
+        pin=pins,
+        exclude=sorted(banned - set(pins)),
+        lists={OWN_LIST: study.feature_origins[list(study.own_list)].tolist()} if study.own_list else None,
+        ks=ks,
+        slow_at=slow_at,
+    )
+
+
+def validation(study: Study) -> Validation | str:
+    """Or the reason why this table does not allow it."""
+    recipe, methods = study.recipe, tuple(tested_methods(study))
+    ks = tuple(sorted({*tested_ks(study.k_max), study.k}))
+    slow_at = study.k if any(map(is_slow, methods)) else None
+
+    def compute() -> Validation | str:
+        try:
+            return _run(study, methods, ks, slow_at)
+        except InputError as error:
+            return str(error)
+
+    groups = study.groups and study.groups.labelling
+    key = (
+        "validation",
+        methods,
+        ks,
+        slow_at,
+        groups,
+        recipe.folds,
+        recipe.pin,
+        recipe.exclude,
+        study.own_list,
+    )
+    return study.remember(key, compute)
+
+
+def tested_k(study: Study, found: Validation, method: str | None = None) -> int | None:
+    """The chosen k, or a list's length. None if the folds are too small for that many picks."""
+    method = method or study.recipe.method
+    k = len(study.own_list) if method == OWN_LIST else study.k
+    return k if k in found.ks(method) else None

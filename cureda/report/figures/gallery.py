@@ -1,0 +1,36 @@
+"""Every chart that a study allows, by name, each drawn only when it is wanted."""
+
+from collections.abc import Callable
+from functools import partial
+
+from cureda.analysis import Study, trust
+from cureda.report.figures import by_group, curves, folds, on_request, picks, scatter
+from cureda.report.figures.theme import Chart
+
+
+def gallery(study: Study) -> dict[str, Callable[[], Chart]]:
+    recipe = study.recipe
+    drawers: dict[str, Callable[[Study], Chart]] = {
+        "error": curves.error_chart,
+        "spectrum": curves.spectrum_chart,
+    }
+    for axis in study.axes:
+        drawers["eta_p" if axis == "rows" else "eta_q"] = partial(curves.eta_chart, axis=axis)
+        drawers[f"leverage-{axis}"] = partial(picks.leverage_chart, axis=axis)
+        if len(study.methods) > 1:
+            drawers[f"shared-{axis}"] = partial(picks.overlap_chart, axis=axis)
+    tested = []
+    if len(study.features()):
+        drawers |= {"heat-map": by_group.heatmap_chart, "map": scatter.map_chart}
+        if study.groups:
+            drawers["dot-plot"] = partial(by_group.dot_chart, groups=study.groups)
+        if groups := study.blind_groups():
+            drawers["information-gain"] = partial(picks.gain_chart, groups=groups)
+        if recipe.resamples:
+            drawers["stability"] = on_request.stability_chart
+        if recipe.held_out:
+            drawers["held-out"] = on_request.held_out_chart
+        if trust.tested_methods(study) and not isinstance(found := trust.validation(study), str):
+            tested = folds.trust_charts(study, found)
+    charts: dict[str, Callable[[], Chart]] = {name: partial(draw, study) for name, draw in drawers.items()}
+    return charts | {chart.name: partial(Chart, **vars(chart)) for chart in tested}

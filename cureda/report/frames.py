@@ -1,0 +1,75 @@
+"""The picks as frames with fixed column names: `analyze` gives them, and shown tables are cut from them."""
+
+import numpy as np
+import pandas as pd
+
+from cureda.analysis import Study, profiles
+from cureda.interpret.stories import Follows, SampleStory, Story
+
+_FEATURE_COLUMNS = {
+    "label": object, "name": object, "description": object, "added_share": float, "follows": object,
+    "follows_how": object, "theme": object, "followers": object, "n_followers": int,
+}  # fmt: skip
+
+
+def how_it_follows(follows: Follows) -> str:
+    if follows.highest is not None:
+        return f"highest in {follows.highest}"
+    return "rises with it" if follows.direction > 0 else "falls as it rises"
+
+
+def _theme(study: Study, story: Story) -> str:
+    if study.table.about.kind == "text":
+        return ", ".join(story.companions)
+    return story.theme.name if story.theme else ""
+
+
+def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="pick"))
+
+
+def feature_frame(study: Study) -> pd.DataFrame:
+    picks, stories = study.features(), profiles.stories(study)
+    columns = (
+        study.labels(study.feature_axis, picks),
+        study.naming.names(picks),
+        study.naming.descriptions(picks),
+        [story.added_share for story in stories],
+        [story.follows.annotation if story.follows else "" for story in stories],
+        [how_it_follows(story.follows) if story.follows else "" for story in stories],
+        [_theme(study, story) for story in stories],
+        [", ".join(story.companions) for story in stories],
+        [story.n_followers for story in stories],
+    )
+    frame = pd.DataFrame(dict(zip(_FEATURE_COLUMNS, columns, strict=True))).astype(_FEATURE_COLUMNS)
+    if study.table.texts is not None:
+        frame["quotation"] = [story.quotation.text if story.quotation else "" for story in stories]
+    if study.naming.are_genes:
+        frame["chromosome"] = study.naming.chromosomes(picks)
+    if study.groups and len(picks):
+        frame = frame.join(profiles.group_differences(study, study.groups))
+    return _numbered(frame.assign(index=picks))
+
+
+def _mostly(story: SampleStory) -> str:
+    shared = story.shared
+    if shared is None or story.n_nearest == 1:
+        return ""
+    return f"{shared.annotation}: {shared.value} ({shared.count:,} of {shared.among:,})"
+
+
+def sample_frame(study: Study) -> pd.DataFrame:
+    axis, groups = study.sample_axis, study.groups
+    picks, stories = study.picks(axis), profiles.sample_stories(study)
+    labels = pd.Series(study.labels(axis, picks), dtype=object)
+    frame = pd.DataFrame({"label": labels, "name": labels})
+    if groups:
+        frame["group"] = np.array([*groups.names, ""], dtype=object)[groups.codes[picks]]
+    return _numbered(
+        frame.assign(
+            stands_for=np.array([story.n_nearest for story in stories], dtype=np.intp),
+            mostly=[_mostly(story) for story in stories],
+            nearest=[", ".join(study.labels(axis, story.nearest[:3])) for story in stories],
+            index=picks,
+        )
+    )

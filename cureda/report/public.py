@@ -1,0 +1,229 @@
+"""`analyze`: the whole analysis of the app and the report, as one object for scripts and notebooks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from cureda._support.html import card
+from cureda._support.parameters import one_of
+from cureda.analysis import Source, Study
+from cureda.analysis.arguments import origin_of, recipe_of
+from cureda.analysis.entrants import method_label
+from cureda.analysis.origin import content_of
+from cureda.analysis.scoreboard import curves, scoreboard
+from cureda.core.cur import CUR
+from cureda.report import frames, tables
+from cureda.report.columns import written
+from cureda.report.findings import findings, notes
+from cureda.report.recipe_files import read_recipe
+from cureda.report.writing import whole_file
+from cureda.table import Table
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+class Analysis:
+    """The picks of one table, with what they mean and how far they can be trusted. Made by `analyze`.
+
+    Each part is computed when it is first read.
+
+    Attributes
+    ----------
+    features : DataFrame of shape (n_picks, n_columns)
+        A row for each picked feature, in order: `label`, `name` (a gene's symbol where known), `description`,
+        `added_share` of the variance, `follows` and `follows_how` (the sample annotation that it tracks),
+        `theme`, `followers`, `n_followers`, and `index` in `table`. Texts are empty where there is nothing to
+        say. With groups, also `highest_in`, `q_value` and `effect_size`; the last two are NaN if the method
+        saw the groups.
+    samples : DataFrame of shape (n_picks, n_columns)
+        A row for each picked sample: `label`, `name`, `stands_for` (a count), `mostly`, `nearest`, `index`,
+        and with groups `group`.
+    scores : DataFrame of shape (n_methods, n_columns)
+        Indexed by method: `n_features`, `n_samples`, `error`, `explained`, and the other measures of `CUR`.
+        With groups, also `accuracy` and `chance`, which are NaN for a method that saw the groups.
+    curves : DataFrame
+        A row for each method and k, as from `compare`.
+    findings : list of str
+        The sentences with which the report opens.
+    notes : list of str
+        All that was guessed, set aside or looks wrong.
+    figure_names : list of str
+        What `figure` can draw.
+    table : Table
+        The prepared table.
+    result : CUR
+        The decomposition by the method in focus.
+
+    Examples
+    --------
+    >>> analysis = analyze("golub", k=3, trust=False)
+    >>> analysis.scores.index.tolist()
+    ['deim', 'leverage:2', 'leverage:10', 'stable']
+    """
+
+    def __init__(self, study: Study, warnings: Sequence[str] = ()) -> None:
+        self._study, self._warnings = study, list(warnings)
+
+    @property
+    def table(self) -> Table:
+        return self._study.table
+
+    @property
+    def result(self) -> CUR:
+        return self._study.result()
+
+    @cached_property
+    def features(self) -> pd.DataFrame:
+        return frames.feature_frame(self._study)
+
+    @cached_property
+    def samples(self) -> pd.DataFrame:
+        return frames.sample_frame(self._study)
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        return scoreboard(self._study)
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        return curves(self._study)
+
+    @cached_property
+    def findings(self) -> list[str]:
+        return findings(self._study)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return [*self._warnings, *notes(self._study)]
+
+    @cached_property
+    def _gallery(self) -> dict[str, Any]:
+        from cureda.report.figures.gallery import gallery
+
+        return gallery(self._study)
+
+    @property
+    def figure_names(self) -> list[str]:
+        return list(self._gallery)
+
+    def figure(self, name: str) -> go.Figure:
+        """One of the app's charts.
+
+        Parameters
+        ----------
+        name : str
+            One of `figure_names`.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Its `layout.meta` holds the chart's title and sentence.
+
+        Examples
+        --------
+        >>> analyze("golub", trust=False).figure("error").data[0].name
+        'DEIM'
+        """
+        chart = self._gallery[one_of(name, self._gallery, "figure")]()
+        return chart.figure.update_layout(meta={"title": chart.title, "sentence": chart.sentence})
+
+    def write_report(self, path: str | PathLike[str]) -> None:
+        """Write one HTML file that opens offline. It is written whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            Any file there is replaced.
+        """
+        from cureda.report.document import html_report
+
+        with whole_file(Path(path)) as stream:
+            stream.write(html_report(self._study, self._warnings))
+
+    def write_bundle(self, path: str | PathLike[str]) -> None:
+        """Write a zip file with the report, the recipe, the factors and every table.
+
+        Parameters
+        ----------
+        path : str or path
+            Any file there is replaced.
+        """
+        from cureda.report.bundle import bundle
+
+        with whole_file(Path(path)) as stream:
+            stream.write(bundle(self._study, self._warnings))
+
+    def _title(self) -> str:
+        study = self._study
+        return f"{study.table.about.name}, by {method_label(study.recipe.method)} at k = {study.k}"
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self._title()}>"
+
+    def _repr_html_(self) -> str:
+        study, shown = self._study, {}
+        for axis in study.axes:
+            picked = tables.pick_table(study, axis)
+            shown[f"The picked {study.table.noun(axis)}"] = picked.showing(picked.story)
+        shown["The methods"] = (tables.trade_off_table if study.groups else tables.score_table)(
+            study
+        ).reset_index(drop=True)
+        return card(self._title(), [*self._warnings, *self.findings], shown, written)
+
+
+def analyze(
+    data: Any,
+    samples: Any = None,
+    features: Any = None,
+    *,
+    gene_sets: str | PathLike[str] | None = None,
+    reading: Mapping[str, Any] | None = None,
+    recipe: str | PathLike[str] | None = None,
+    **settings: Any,
+) -> Analysis:
+    """Prepare a table, pick from it, compare the methods, and say what the picks stand for.
+
+    Like the app, and unlike `cur`, it starts from the proposed preparation.
+
+    Parameters
+    ----------
+    data : path, name, Table, DataFrame, AnnData or array of shape (m, n)
+        Anything that `read_table` or `load_dataset` takes, or a table in memory, which is not altered. The
+        features of a DataFrame or an array are its rows, unless its columns are named like genes or words.
+    samples, features : path or DataFrame, optional
+        Annotations, joined by label. `samples` may also be a GEO accession.
+    gene_sets : path, optional
+        A GMT file from which to take the themes, in place of Gene Ontology's biological processes.
+    reading : mapping, optional
+        Options of `read_table`, such as ``{"sheet": "counts"}``.
+    recipe : path, optional
+        A recipe.json or a bundle to start from, in place of what is proposed.
+    **settings
+        Any setting of a recipe; docs/recipes.md lists them all. The usual ones are `k`, `prepare` (``[]`` for
+        none), `methods`, `method` (whose picks are shown), `group` (an annotation's name), `groups` (a label
+        for each sample), `pin`, `exclude` and `own_list`.
+
+    Returns
+    -------
+    Analysis
+        With the picks in `features` and `samples`, and a row for each method in `scores`.
+
+    Examples
+    --------
+    >>> analysis = analyze("all-leukemia", k=5)
+    >>> analysis.features.query("name == 'CD3D'")[["name", "follows"]].values.tolist()
+    [['CD3D', 'lineage']]
+    """
+    saved = None if recipe is None else read_recipe(content_of(Path(recipe)))
+    source = Source.read(origin_of(data, samples, features, gene_sets, reading or {}, saved))
+    chosen = recipe_of(source, saved or source.proposed_recipe(), settings)
+    study = Study(source, chosen, cap="k" not in settings and saved is None)
+    study.check()
+    return Analysis(study, source.differences(saved) if saved else ())

@@ -1,0 +1,58 @@
+"""A table in which to type or correct each sample's group."""
+
+import pandas as pd
+import streamlit as st
+
+from cureda._support.wording import capital
+from cureda.analysis import Study
+from cureda.analysis.own_groups import as_pairs
+from cureda.interpret.names import annotation
+from cureda.ui import text
+from cureda.ui.visit import Visit
+
+MOST_SAMPLES = 300
+"""More are better kept in a sheet, and would not fit in the page's address."""
+
+
+def draw(visit: Visit, study: Study) -> None:
+    known, table = study.annotated, study.annotated.table
+    if known.own_column and (study.groups is None or study.groups.column == known.own_column):
+        text.caption(table.notes[-1])
+    if known.n_samples > MOST_SAMPLES:
+        return
+    title = "Edit the groups" if known.group_columns else "Or type the groups"
+    box = st.expander(title, key="edit_groups", on_change="rerun", icon=":material/edit:")
+    if not box.open:
+        return
+    axis, column = table.sample_axis, study.groups.column if study.groups else known.own_column
+    labels = list(table.labels(axis))
+    groups = annotation(table, axis, column) if column else [""] * len(labels)
+    key = f"group_table_{hash((*labels, *groups))}"  # Edits to another table or grouping must not carry over.
+
+    def apply() -> None:
+        edits = st.session_state[key]["edited_rows"]
+        edited = [edits.get(row, {}).get("group", group) for row, group in enumerate(groups)]
+        visit.change(groups=as_pairs(table, edited), group=None)
+
+    with box, st.form("groups_form", border=False):
+        text.caption(
+            "Type in the second column, or paste a column from a spreadsheet. A blank means no group."
+        )
+        st.data_editor(
+            pd.DataFrame({"sample": labels, "group": groups}, dtype=object),
+            key=key,
+            hide_index=True,
+            disabled=["sample"],
+            column_config={
+                "sample": capital(table.noun(axis, 1)),
+                "group": st.column_config.TextColumn("Group"),
+            },
+            width=560,
+            row_height=30,
+        )
+        with st.container(horizontal=True):
+            st.form_submit_button("Use these groups", on_click=apply, type="primary")
+            if visit.recipe.groups:
+                st.form_submit_button(
+                    "Discard my groups", on_click=visit.change, kwargs={"groups": (), "group": None}
+                )

@@ -1,0 +1,43 @@
+"""The sidebar's place for a list of one's own, such as a published signature."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from cureda.analysis.own_list import names_in, names_in_file
+from cureda.errors import InputError
+from cureda.ui.uploads import uploader
+from cureda.ui.visit import Visit
+from cureda.ui.widgets import mirror
+
+
+def draw(visit: Visit) -> None:
+    names, table = visit.recipe.own_list, visit.source.table
+    box = st.expander("Score your own list", key="signature", on_change="rerun", icon=":material/list:")
+    if not box.open:
+        return
+
+    def use(read: Callable[[], list[str]]) -> None:
+        try:
+            visit.change(own_list=read())
+        except InputError as error:
+            visit.messages = [str(error)]
+
+    with box:
+        mirror(
+            st.text_area,
+            f"Paste {table.noun(table.feature_axis)}",
+            "own_list",
+            "\n".join(names),
+            lambda typed: use(lambda: names_in(typed)),
+            placeholder="One on each line, or with commas",
+            help="Labels, gene symbols or ids. The list is scored beside the methods, in every view.",
+        )
+        uploader(
+            visit,
+            "Or a text file",
+            "list",
+            lambda files: use(lambda: names_in_file(files[0].data, files[0].name)),
+        )
+        if names:
+            st.button("Remove the list", on_click=visit.change, kwargs={"own_list": ()}, type="tertiary")
