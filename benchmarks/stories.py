@@ -44,13 +44,18 @@ def in_a_new_process(load: Callable[[], cureda.Table]) -> list[float]:
     importing = seconds(lambda: importlib.import_module("scipy.special"))
 
     def tell(teller: Storyteller, k: int) -> float:
-        return seconds(lambda: (teller.features(features[:k]), teller.samples(samples[:k])))
+        return seconds(
+            lambda: (
+                teller.features(features[:k], upcoming=features),
+                teller.samples(samples[:k], upcoming=samples),
+            )
+        )
 
     first = tell(Storyteller(table, FeatureNames(table)), MANY)
     teller = Storyteller(table, FeatureNames(table))
     tell(teller, FEW)
     moves = [tell(teller, k) for k in range(FEW + 1, MANY + 1)]
-    return [deciding, importing, first, statistics.median(moves), tell(teller, MANY)]
+    return [deciding, importing, first, max(moves), tell(teller, MANY)]
 
 
 if __name__ == "__main__":
@@ -63,5 +68,14 @@ if __name__ == "__main__":
         met = first <= REDRAW_SECONDS if load is leukemia else move <= MOVE_SECONDS
         times = [f"{value:.3f}" for value in (deciding, importing, first, move, again)]
         rows.append([name, *times, f"{first / deciding:.2f}", verdict(met)])
-    header = ["Table", "cur", "Importing scipy.special", "First stories", "k + 1", "Same k", "First / cur", "Target"]
+    header = [
+        "Table",
+        "cur",
+        "Importing scipy.special",
+        "First stories",
+        "k + 1, slowest",
+        "Same k",
+        "First / cur",
+        "Target",
+    ]
     print_table(f"Seconds for the stories of {MANY} features and {MANY} samples", header, rows)

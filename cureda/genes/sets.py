@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import io
+import re
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ MAX_GMT_BYTES = 100 * 2**20
 _GMT_LAYOUT = (
     "Each line of a GMT file holds a set's name, a description and its genes, with tabs between them."
 )
+_FRACTION = re.compile(r"-?\d*\.\d+([eE][-+]?\d+)?")
 _TELLING_CHROMOSOMES = {"Y": "genes on the Y chromosome", "MT": "genes of the mitochondrial genome"}
 
 
@@ -154,5 +156,7 @@ def read_gmt(data: bytes, name: str = "the GMT file") -> GeneSets:
         starts.append(len(members))
     if len(members) <= len(names):
         raise InputError(f"{subject} holds no set of several genes. {_GMT_LAYOUT}")
+    if 2 * sum(bool(_FRACTION.fullmatch(gene)) for gene in genes) > len(genes):
+        raise InputError(f"{subject} is a table of numbers, not of gene sets. {_GMT_LAYOUT}")
     membership = _membership(members, starts, len(genes))
     return GeneSets(names, ids, membership, list(genes), name, hashlib.sha256(data).hexdigest())

@@ -70,36 +70,39 @@ class Similarities:
         return [np.clip(row / self._lengths, -1, 1) for row in products]
 
 
-def _majority(
-    members: Indices, labelling: Labelling, sizes: Indices, picks: int
-) -> tuple[float, Shared] | None:
-    name, levels, codes = labelling
-    known = codes[members][codes[members] >= 0]
-    counts = np.bincount(known, minlength=len(levels))
-    level = int(counts.argmax())
-    if 2 * counts[level] <= len(members):
-        return None
-    chance = float(log_chance_of_overlap(counts[level], sizes[level], len(known), sizes.sum())[0])
-    is_notable = chance + np.log(picks * len(levels)) <= np.log(LEVEL)
-    return chance, Shared(name, levels[level], int(counts[level]), len(known), bool(is_notable))
+def _shared(
+    owners: Indices, picks: int, labellings: list[Labelling], has_groups: bool
+) -> list[Shared | None]:
+    """For each pick, the groups' majority unless only another annotation's is beyond chance."""
+    members = np.bincount(owners, minlength=picks)
+    best: list[tuple[tuple[bool, bool, float], Shared] | None] = [None] * picks
+    for place, (name, levels, codes) in enumerate(labellings):
+        known = codes >= 0
+        cells = owners[known] * len(levels) + codes[known]
+        counts = np.bincount(cells, minlength=picks * len(levels)).reshape(picks, -1)
+        held = np.flatnonzero(2 * counts.max(axis=1) > members)
+        common, most, among = counts[held].argmax(axis=1), counts[held].max(axis=1), counts[held].sum(axis=1)
+        chances = log_chance_of_overlap(most, counts.sum(axis=0)[common], among, len(cells))
+        notable = chances + np.log(picks * len(labellings) * len(levels)) <= np.log(LEVEL)
+        is_groups = has_groups and place == 0
+        for i in np.flatnonzero(notable | is_groups):
+            merit, rival = (bool(notable[i]), is_groups, -float(chances[i])), best[held[i]]
+            if rival is None or merit > rival[0]:
+                best[held[i]] = merit, Shared(name, levels[common[i]], int(most[i]), int(among[i]), merit[0])
+    return [found[1] if found else None for found in best]
 
 
 def sample_stories(
     picks: list[int], similarities: Floats, groups: Labelling | None, others: list[Labelling]
 ) -> list[SampleStory]:
-    """`similarities` is picks × samples. The groups are named unless only another annotation is beyond chance."""
-    owners = similarities.round(12).argmax(axis=0)
+    """`similarities` is picks × samples."""
+    rounded = similarities.round(12)
+    owners = rounded.argmax(axis=0)
     owners[picks] = np.arange(len(picks))
-    labellings = [groups, *others] if groups else others
-    sizes = [np.bincount(codes[codes >= 0], minlength=len(levels)) for _, levels, codes in labellings]
+    shared = _shared(owners, len(picks), [groups, *others] if groups else others, groups is not None)
     stories = []
     for place, pick in enumerate(picks):
         members = np.flatnonzero(owners == place)
-        members = members[np.lexsort((-similarities[place, members].round(12), members != pick))]
-        tests = len(picks) * len(labellings)
-        found = [_majority(members, *pair, tests) for pair in zip(labellings, sizes, strict=True)]
-        notable = sorted((pair for pair in found if pair and pair[1].beyond_chance), key=lambda pair: pair[0])
-        own = found[0] if groups else None
-        best = own if not notable or own in notable else notable[0]
-        stories.append(SampleStory(pick, members, similarities[place, members], best[1] if best else None))
+        members = members[np.lexsort((-rounded[place, members], members != pick))]
+        stories.append(SampleStory(pick, members, similarities[place, members], shared[place]))
     return stories

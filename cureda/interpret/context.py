@@ -73,20 +73,28 @@ def _sentence_around(text: str, use: re.Match[str], document: int) -> Passage | 
             break
     if start is None or end is None or end - start > longest:
         return None
-    return _passage(document, text[start : use.start()].lstrip("-–—•* \t\r\n"), use[0], text[use.end() : end].rstrip())
+    return _passage(
+        document, text[start : use.start()].lstrip("-–—•* \t\r\n"), use[0], text[use.end() : end].rstrip()
+    )
 
 
 def _is_readable(sentence: str) -> bool:
     """Not a heading, a fragment or a row of figures."""
     letters = sum(map(str.isalpha, sentence))
     is_long = len(sentence.encode()) >= _SENTENCE_LENGTHS[0]
-    return is_long and letters > 0.7 * len(sentence) and sum(map(str.isupper, sentence)) < 0.2 * letters
+    return (
+        is_long
+        and letters > 0.75 * len(sentence.replace(" ", ""))
+        and sum(map(str.isupper, sentence)) < 0.2 * letters
+    )
 
 
 class Uses:
     """Where a term stands in some documents, which are read in the order given until there are enough uses."""
 
-    def __init__(self, texts: Sequence[str], term: str, documents: Sequence[int], forms: str | None = None) -> None:
+    def __init__(
+        self, texts: Sequence[str], term: str, documents: Sequence[int], forms: str | None = None
+    ) -> None:
         self._texts, self._term, self._forms = texts, term, forms
         self._found: dict[int, list[re.Match[str]]] = {}
         pattern, read = term_pattern(term, forms), 0

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from cureda.interpret.names import annotation, annotation_names
+from cureda.interpret.names import annotation_names, annotation_values, as_text
 from cureda.matrix import Floats, Indices
 from cureda.table import Table
 
@@ -78,16 +78,15 @@ class Covariate:
 
 def distinct_values(table: Table, name: str) -> tuple[Indices, list[str]]:
     """Each sample's place among an annotation's values, or −1, and those values in order of appearance."""
-    meta = table.meta(table.sample_axis)
-    texts = annotation(table, table.sample_axis, name, [])  # Checks the name.
-    column = meta.iloc[:, list(map(str, meta.columns)).index(name)]
-    codes = pd.factorize(column.astype(str) if column.dtype == object else column)[0]
-    firsts = np.unique(codes, return_index=True)[1][int(codes.min(initial=0) < 0) :]
-    texts = [text.strip() for text in annotation(table, table.sample_axis, name, firsts)]
-    merged, values = pd.factorize(
-        np.array([None if t.lower() in _MISSING else t for t in texts], dtype=object)
-    )
-    return np.append(merged, -1)[codes], list(values)
+    column = annotation_values(table, table.sample_axis, name)
+    try:
+        codes, values = column.factorize()
+    except TypeError:  # Lists and the like cannot be hashed.
+        codes, values = pd.factorize(np.array(list(map(as_text, column)), dtype=object))
+    places: dict[str, int] = {}
+    texts = (as_text(value).strip() for value in values.tolist())
+    merged = [-1 if text.lower() in _MISSING else places.setdefault(text, len(places)) for text in texts]
+    return np.array([*merged, -1])[codes], list(places)
 
 
 def _as_numbers(values: list[str]) -> Floats | None:

@@ -94,9 +94,7 @@ class Annotations:
     whatever goes with it. So it and its restatements are left out, and the rest must show within its groups too.
     """
 
-    def __init__(
-        self, table: Table, everything: list[Covariate], seen: str | None
-    ) -> None:
+    def __init__(self, table: Table, everything: list[Covariate], seen: str | None) -> None:
         self.covariates = everything
         self._seen = None
         if seen is not None:
@@ -133,7 +131,9 @@ class Annotations:
             rivals = rivals[parameters[rivals] == parameters[rivals].min()]
             # Of near twins, such as a year and a date, the table's first.
             place = rivals[gains[rivals] >= gains[rivals].max() - 0.05 * abs(best)][0]
-            chosen.append(_described(self.covariates[place], direction, float(share[place]), float(rate[place])))
+            chosen.append(
+                _described(self.covariates[place], direction, float(share[place]), float(rate[place]))
+            )
         return chosen
 
 

@@ -22,6 +22,10 @@ _ID_COLUMN = re.compile(r"entrez|ensembl|gene.?id|locus.?link|acc(ession)?$|refs
 _DESCRIPTION_COLUMN = re.compile(r"descr|title|(gene|protein).?name", re.IGNORECASE)
 _CHROMOSOME_COLUMN = re.compile(r"^(chr|chrom|chromosome(.name)?|seqnames?)$", re.IGNORECASE)
 _SEVERAL_SYMBOLS = re.compile(r"\s*(?:///|[;,])\s*")
+# GenBank's titles and UniGene's, as in "CST3 Cystatin C", "MAL gene exon 4" and "Interleukin 8 (IL8) gene".
+_STATED_SYMBOL = re.compile(
+    r"^(?:GB DEF = )?([A-Z][A-Z\d-]{2,}) (?:[A-Z][a-z]|gene|mRNA)|\(([A-Z][A-Z\d-]{2,})\) (?:gene|mRNA)"
+)
 _NO_VALUE = frozenset({"", "-", "--", "---", ".", "NA", "na", "N/A", "nan", "None", "null"})
 _VERSION = re.compile(r"^(ens[a-z]*\d{11}|[nx][mr]_\d+)\.\d+$")
 _OTHER_SPECIES = re.compile(r"ENS[A-Z]{3,4}G\d{11}")
@@ -36,7 +40,7 @@ _ID_KINDS = {
 }
 
 
-def _as_text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, str):
         return value
     if pd.isna(value) is True:
@@ -48,15 +52,20 @@ def annotation_names(table: Table, axis: Axis) -> list[str]:
     return list(dict.fromkeys(map(str, table.meta(axis).columns)))
 
 
-def annotation(table: Table, axis: Axis, name: str, indices: Any = None) -> list[str]:
-    """One annotation column, or some places in it, as text. A missing value is empty."""
+def annotation_values(table: Table, axis: Axis, name: str) -> Any:
+    """One annotation column, as a pandas array."""
     names = list(map(str, table.meta(axis).columns))
     if name not in names:
         choices = f"Choose from: {', '.join(names)}." if names else "Add a file of annotations first."
         raise InputError(f"The {table.noun(axis)} have no annotation called {name!r}. {choices}")
-    values = table.meta(axis).iloc[:, names.index(name)].array
+    return table.meta(axis).iloc[:, names.index(name)].array
+
+
+def annotation(table: Table, axis: Axis, name: str, indices: Any = None) -> list[str]:
+    """One annotation column, or some places in it, as text. A missing value is empty."""
+    values = annotation_values(table, axis, name)
     chosen = values if indices is None else values.take(np.asarray(indices, dtype=np.intp))
-    return list(map(_as_text, chosen.tolist()))
+    return list(map(as_text, chosen.tolist()))
 
 
 def display_names(table: Table, axis: Axis, indices: Iterable[int], column: str | None) -> list[str]:
@@ -145,6 +154,12 @@ class FeatureNames:
             if len(missing := np.flatnonzero(genes < 0)):
                 texts = self._texts(ids.column, places[missing].tolist())
                 genes[missing] = look_up(texts, ids.scheme, aliases=aliases)
+        if any(ids.scheme == "accession" for ids in self._ids) and len(missing := np.flatnonzero(genes < 0)):
+            descriptions = self._own(self._description_column, places[missing].tolist())
+            stated = (_STATED_SYMBOL.search(text) for text in descriptions)
+            genes[missing] = look_up(
+                [match[match.lastindex or 0] if match else "" for match in stated], "symbol"
+            )
         return genes
 
     @cached_property
@@ -174,6 +189,11 @@ class FeatureNames:
         if scheme == "symbol":
             return f"What the file does not say about its genes is from {SOURCE}."
         note = f"Genes are named from their {_ID_KINDS[scheme]}, by {SOURCE}."
+        if scheme == "accession" and self._description_column:
+            note += (
+                " Where that has none, a symbol in the file's description is used. Old descriptions are "
+                "sometimes of another gene."
+            )
         if scheme == "hgu95":
             note += (
                 " The mapping of probes to genes, from Bioconductor's annotate, is old and has some errors: "

@@ -1,6 +1,5 @@
 """What each pick stands for, in numbers. docs/stories.md gives the methods and their limits."""
 
-import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,6 +27,7 @@ T = TypeVar("T")
 SHOWN_FOLLOWERS = 20
 COMPANIONS = 6
 _DOCUMENTS_READ = 60
+_LARGE = 5_000_000
 _MEMO_BYTES = 12 * 2**20
 
 
@@ -55,34 +55,37 @@ class _PerPick(Generic[T]):
     def __init__(self, compute: Callable[[list[int]], Iterable[T]]) -> None:
         self._compute = compute
         self._known: dict[int, T] = {}
-        self._lock = threading.Lock()
         self.nbytes = 0
 
-    def __call__(self, picks: list[int]) -> list[T]:
-        with self._lock:
-            found = {pick: self._known[pick] for pick in picks if pick in self._known}
-        if new := [pick for pick in dict.fromkeys(picks) if pick not in found]:
+    def __call__(self, picks: list[int], upcoming: Iterable[int] = ()) -> list[T]:
+        known = self._known
+        if any(pick not in known for pick in picks):
+            wanted = dict.fromkeys([*picks, *map(int, upcoming)])
+            new = [pick for pick in wanted if pick not in known]
+            found = {pick: known[pick] for pick in wanted if pick in known}
             found.update(zip(new, self._compute(new), strict=True))
-        with self._lock:
             known = {pick: value for pick, value in self._known.items() if pick not in found} | found
             sizes = {pick: getattr(value, "nbytes", 0) + 500 for pick, value in known.items()}
-            self.nbytes = sum(sizes.values())
+            total = sum(sizes.values())
             for pick in list(known)[: len(known) - len(found)]:
-                if self.nbytes > _MEMO_BYTES:
-                    self.nbytes -= sizes[pick]
+                if total > _MEMO_BYTES:
+                    total -= sizes[pick]
                     del known[pick]
-            self._known = known
-        return [found[pick] for pick in picks]
+            # Replaced and never edited, so other threads may go on reading the old one.
+            self._known, self.nbytes = known, total
+        return [known[pick] for pick in picks]
 
 
 class Storyteller:
     """Tells the stories of a prepared table's picks, and keeps what serves every k and method.
 
     Making one costs nothing. Themes come from `gene_sets`, or else from the bundled biological processes.
+    `upcoming` are the picks that a larger k would add. A large table prepares them in the same pass.
     """
 
     def __init__(self, table: Table, names: FeatureNames, gene_sets: GeneSets | None = None) -> None:
         self.table, self.names, self._gene_sets = table, names, gene_sets
+        self._is_large = table.matrix.stored >= _LARGE or not table.matrix.in_memory
         self._companies = _PerPick(lambda picks: companies(self.correlations, picks))
         self._meanings = _PerPick(lambda picks: map(self._meaning, picks, self._companies(picks)))
         self._similarities = _PerPick(lambda picks: self._cosines.with_all(picks))
@@ -94,11 +97,13 @@ class Storyteller:
         parts += [measures for _, measures in list(self._tests.values())]
         return sum(getattr(part, "nbytes", 0) for part in parts)
 
-    def features(self, picks: Iterable[int], seen: str | None = None) -> list[Story]:
+    def features(
+        self, picks: Iterable[int], seen: str | None = None, upcoming: Iterable[int] = ()
+    ) -> list[Story]:
         """The story of each picked feature. `seen` names the annotation that a supervised method was given."""
         if not (places := list(map(int, picks))):
             return []
-        found = self._companies(places)
+        found = self._companies(places, upcoming if self._is_large else ())
         annotations, measures = self._tests_given(seen)
         follows = annotations.choose([company.direction for company in found], np.array(measures(places)))
         shares = added_shares(found, self.correlations).tolist()
@@ -119,7 +124,9 @@ class Storyteller:
             )
         ]
 
-    def samples(self, picks: Iterable[int], groups: Groups | None = None) -> list[SampleStory]:
+    def samples(
+        self, picks: Iterable[int], groups: Groups | None = None, upcoming: Iterable[int] = ()
+    ) -> list[SampleStory]:
         """Whom each picked sample stands for. A sample that was picked twice has the same story twice."""
         places = list(map(int, picks))
         if not (distinct := list(dict.fromkeys(places))):
@@ -131,7 +138,8 @@ class Storyteller:
             if covariate.levels and not (groups and groups.column == covariate.name)
         ]
         own = (groups.column, groups.names, groups.codes) if groups else None
-        stories = sample_stories(distinct, np.array(self._similarities(distinct)), own, others)
+        similarities = self._similarities(distinct, upcoming if self._is_large else ())
+        stories = sample_stories(distinct, np.array(similarities), own, others)
         return [stories[distinct.index(place)] for place in places]
 
     @cached_property
