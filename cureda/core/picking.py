@@ -206,7 +206,7 @@ def select_afresh(
         tasks.append(
             AxisTask(
                 axis,
-                workspace.matrix.along(axis),
+                workspace.groundwork,
                 axis == workspace.table.feature_axis,
                 lambda: source.svd,
                 k,

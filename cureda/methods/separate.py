@@ -1,16 +1,42 @@
-"""Features that tell the groups apart, and typical members of each group."""
+"""Features that tell the groups apart, and typical members of each group.
+
+The features are the pivots of a Cholesky factorization of the within-group covariance. Each is the one that
+most lowers Σ exp(−D) over the pairs of groups, where D is a pair's Mahalanobis distance in the features so
+far. With few samples most of what sets a feature apart from the rest is noise. So means and covariances are
+both drawn towards what the table's main patterns predict, and every variance is padded.
+"""
 
 import numpy as np
 
-from cureda._support import progress
-from cureda.linalg.ties import first_largest
+from cureda._support.wording import listed
+from cureda.linalg.small import householder_basis, row_squares, thin_svd
+from cureda.linalg.ties import top_indices
 from cureda.matrix import Floats, Indices, Matrix
 from cureda.methods.labelling import Labelling
-from cureda.methods.stable import NOISE, Covariation, Rebuilding, centred, largest_open
+from cureda.methods.stable import (
+    NOISE,
+    Aim,
+    Covariation,
+    Rebuilding,
+    centred,
+    largest_open,
+    pick_in_turn,
+    place_among,
+)
 from cureda.methods.task import NO_INDICES, AxisTask, Picks
 
-_CANDIDATES = 2000
-_MEMBERS = 4000
+_MOST_VARIABLE, _MOST_TELLING = 2000, 200
+"""The candidates."""
+_MEMBERS, _FEWEST_MEMBERS = 2000, 20
+"""The samples behind the covariance: in all, and for each group."""
+_PATTERNS = 8  # Besides one for each group.
+_TRUST_MEANS = 0.4  # The least share that is kept of what the patterns do not predict of a mean.
+_EVIDENCE = 8.0  # The squared standard errors beyond which more is kept, as by James and Stein.
+_TRUST_COVARIANCE = 0.3
+_PADDING = 1.3  # Multiplies each variance, before the median variance is added.
+_MOST_PAIRS = 256  # Of many groups, the closest pairs guide each pick.
+_FEW = 5
+_TINY = float(np.finfo(np.float64).tiny)
 
 
 class GroupMeans:
@@ -18,94 +44,143 @@ class GroupMeans:
 
     def __init__(self, matrix: Matrix, groups: Labelling) -> None:
         self.matrix = centred(matrix)
-        self.members = [np.flatnonzero(groups.codes == code) for code in np.flatnonzero(groups.sizes)]
+        codes = groups.codes
+        # In order of first appearance, so that the groups' names cannot matter.
+        members = (np.flatnonzero(codes == code) for code in np.flatnonzero(groups.sizes))
+        self.members = sorted(members, key=lambda group: int(group[0]))
+        self.sizes = np.array([len(group) for group in self.members])
         averaging = np.zeros((matrix.shape[1], len(self.members)))
-        for number, members in enumerate(self.members):
-            averaging[members, number] = 1 / len(members)
+        for number, group in enumerate(self.members):
+            averaging[group, number] = 1 / len(group)
         self.means = self.matrix.matmat(averaging)
+
+    def candidates(self, task: AxisTask) -> Indices:
+        """The most variable features, and those whose groups lie furthest apart for their spread."""
+        squares = self.matrix.squares("rows")
+        within = np.maximum(squares - self.means**2 @ self.sizes, 0.0)
+        variable = largest_open(task, squares, _MOST_VARIABLE)
+        telling = self.means.var(axis=1) / (
+            within + np.median(within[variable]) + 1e-12 * squares.mean() + _TINY
+        )
+        # Standardised features are equally variable, which leaves only the second test.
+        if np.median(squares) >= (1 - 1e-6) * squares.max():
+            return largest_open(task, telling, _MOST_VARIABLE)
+        return np.union1d(variable, largest_open(task, telling, _MOST_TELLING))
+
+    def some_members(self) -> tuple[Indices, Indices]:
+        """Samples in ascending order, and the group of each."""
+        most, rng = max(_MEMBERS // len(self.members), _FEWEST_MEMBERS), np.random.default_rng(0)
+        drawn = [rng.permutation(group)[:most] for group in self.members]
+        order = np.argsort(samples := np.concatenate(drawn))
+        return samples[order], np.repeat(np.arange(len(drawn)), [len(group) for group in drawn])[order]
+
+
+def _patterns(values: Floats, count: int) -> Floats:
+    """About the leading right singular vectors, by a few steps of subspace iteration."""
+    if len(values) > 4 * count:
+        basis = np.random.default_rng(0).standard_normal((len(values), 2 * count))
+        for _ in range(4):
+            basis = householder_basis(values @ (values.T @ basis))
+        values = basis.T @ values
+    _, strengths, vectors = thin_svd(values)
+    return vectors[:, : min(count, np.count_nonzero(strengths > 1e-10 * strengths[0]))]
 
 
 class Separation:
+    """How much each candidate would add to the distances between the groups."""
+
     def __init__(self, table: GroupMeans, task: AxisTask) -> None:
-        self.size = task.size
-        self.items = largest_open(task, table.matrix.squares("rows"), _CANDIDATES)
-        most = max(_MEMBERS // len(table.members), 20)
-        rng = np.random.default_rng(0)
-        drawn = [
-            members if len(members) <= most else rng.permutation(members)[:most] for members in table.members
-        ]
-        values = table.matrix.take("rows", self.items).cols(np.concatenate(drawn)).T
-        sizes = np.array([len(members) for members in drawn])
-        means = table.means[self.items].T
+        self.size, self.items = task.size, table.candidates(task)
+        samples, own = table.some_members()
+        part = table.matrix if len(samples) == table.matrix.shape[1] else table.matrix.take("cols", samples)
+        means, sizes = table.means[self.items].T, np.bincount(own)
+        deviations = part.rows(self.items).T - means[own]
+        means = means - means.mean(axis=0)
         weights = np.sqrt(sizes) / np.sqrt(sizes).sum()
-        own = np.repeat(np.arange(len(sizes)), sizes)
-        self.deviations = (values - means[own]) * np.sqrt(weights / (sizes - 1))[own, None]
-        variances = np.sum(self.deviations**2, axis=0)
-        self.spreads = 2 * variances + np.median(variances) + 1e-12 * np.mean(means**2) + 1e-300
-        first, second = np.triu_indices(len(sizes), 1)
-        self.differences, self.distances = means[first] - means[second], np.zeros((len(first), 1))
-        self.factors = np.empty((0, len(self.items)))
+        roots = np.sqrt(weights / (sizes - 1))[own, None]
+        variances = row_squares((deviations * roots).T)
+        varying = variances[variances > 1e-24 * variances.max()]
+        floor = (np.median(varying) if len(varying) else 0.0) + 1e-12 * np.mean(means**2) + _TINY
+        scales = np.sqrt(variances + floor)
+        standardised = (deviations + means[own]) * np.sqrt(weights / sizes)[own, None] / scales
+        patterns = _patterns(standardised, len(sizes) + _PATTERNS)
+
+        def predicted(values: Floats) -> Floats:
+            return np.asarray((values / scales) @ patterns @ (patterns.T * scales))
+
+        surprise = means - predicted(means)
+        doubt = _EVIDENCE * variances / table.sizes[:, None]
+        self.means = means - surprise * np.minimum(
+            doubt / np.maximum(surprise**2, doubt + _TINY), 1 - _TRUST_MEANS
+        )
+        deviations = _TRUST_COVARIANCE * deviations + (1 - _TRUST_COVARIANCE) * predicted(deviations)
+        self.deviations = deviations * roots
+        self.spreads = _PADDING * np.maximum(variances, row_squares(self.deviations.T)) + floor
+        pairs = np.array(np.triu_indices(len(sizes), 1))
+        self.pairs = np.random.default_rng(0).permutation(pairs, axis=1)
+        self.squared_distances = np.zeros(self.pairs.shape[1])
+        self.factors, self.taken = np.empty((len(task.pinned) + task.count, len(self.items))), 0
 
     def gains(self) -> Floats:
-        gains = np.full(self.size, -1.0)
-        doubts = np.exp((self.distances.min() - self.distances[:, 0]) / 8)
-        gains[self.items] = -doubts @ np.expm1(self.differences**2 / (-8 * self.spreads))
+        """For every feature; 0 for those that are not candidates."""
+        closest = np.argsort(self.squared_distances.astype(np.float32), kind="stable")[:_MOST_PAIRS]
+        (first, second), before = self.pairs[:, closest], self.squared_distances[closest, None]
+        after = self.means[first] - self.means[second]
+        after *= after / self.spreads
+        np.sqrt(np.add(after, before, out=after), out=after)
+        distances = np.sqrt(before)
+        gains = np.zeros(self.size)
+        gains[self.items] = np.exp(distances.min() - distances[:, 0]) @ (1 - np.exp(distances - after))
         return gains
 
     def take(self, item: int) -> None:
-        j = int(np.searchsorted(self.items, item))
-        if j == len(self.items) or self.items[j] != item:
+        if (j := place_among(self.items, item)) is None:
             return
-        root = np.sqrt(self.spreads[j])
-        factor = (self.deviations[:, j] @ self.deviations - self.factors[:, j] @ self.factors) / root
-        step = self.differences[:, j, None] / root
-        self.distances += step**2
-        self.differences -= step * factor
+        root, earlier = np.sqrt(self.spreads[j]), self.factors[: self.taken]
+        factor = (self.deviations[:, j] @ self.deviations - earlier[:, j] @ earlier) / root
+        places = self.means[:, j] / root
+        self.squared_distances += (places[self.pairs[0]] - places[self.pairs[1]]) ** 2
+        self.means -= places[:, None] * factor
         self.spreads -= factor**2
-        self.factors = np.vstack([self.factors, factor])
+        self.factors[self.taken] = factor
+        self.taken += 1
 
 
 def _features(table: GroupMeans, task: AxisTask, rebuild: float) -> Indices:
-    aims: list[tuple[float, Separation | Rebuilding]] = []
+    aims: list[tuple[float, Aim]] = []
     if rebuild < 1:
         aims.append((1 - rebuild, Separation(table, task)))
     if rebuild > 0:
         aims.append((rebuild, Rebuilding(Covariation(task), task, NOISE)))
-    picks = list(task.pinned)
-    for step in progress.track(
-        range(len(picks) + task.count), f"Picking {task.noun}", len(picks) + task.count
-    ):
-        if step == len(picks):
-            gains = np.array([task.masked(aim.gains(), -1.0) for _, aim in aims])
-            gains[:, picks] = -1.0
-            shares = np.maximum(gains, 0.0) / np.maximum(gains.max(axis=1, keepdims=True), 1e-300)
-            scores = task.masked(np.array([weight for weight, _ in aims]) @ shares - (gains.max(axis=0) < 0))
-            scores[picks] = -np.inf
-            picks.append(first_largest(scores))
-        for _, aim in aims:
-            aim.take(picks[step])
-    return np.array(picks[len(task.pinned) :], dtype=np.intp)
+    return pick_in_turn(task, aims)
 
 
 def _typical_samples(table: GroupMeans, task: AxisTask) -> Indices:
     """The groups take turns, largest first, to give the member that is nearest to their mean."""
     squares, products = table.matrix.squares("cols"), table.matrix.rmatmat(table.means)
-    turns, places = np.full(task.size, np.inf), np.zeros(task.size)
+    turns, precedence = np.full(task.size, np.inf), np.zeros(task.size)
     for number, members in enumerate(table.members):
         free = np.setdiff1d(members, task.blocked)
-        distances = (squares[free] - 2 * products[free, number]) / max(squares.mean(), 1e-300)
-        # Rounding lets equal distances, as in a group of two, go to the lower index.
-        nearest = free[np.argsort(distances.astype(np.float32), kind="stable")]
-        turns[nearest] = np.arange(len(free)) + np.isin(task.pinned, members).sum()
-        places[free] = number - len(table.members) * len(members)
-    order = np.lexsort((places, turns))
+        # Shifted to be positive and of one size, so that equal distances count as ties.
+        nearness = 2 * products[free, number] - squares[free] + 4 * squares.max()
+        turns[free[top_indices(nearness, len(free))]] = (
+            np.arange(len(free)) + np.isin(task.pinned, members).sum()
+        )
+        precedence[free] = number - len(table.members) * len(members)
+    order = np.lexsort((precedence, turns))
     return order[~np.isin(order, task.blocked)][: task.count]
 
 
 def separate(rows: AxisTask, cols: AxisTask, rebuild: float) -> Picks:
+    """`rebuild` weighs the gains of `stable` against those in separation, each as a share of its best."""
     features, samples = (rows, cols) if rows.holds_features else (cols, rows)
     assert features.groups is not None
     groups, notes = features.groups.usable(samples.noun)
+    sizes = groups.sizes
+    if tiny := [name for name, size in zip(groups.names, sizes, strict=True) if 0 < size < _FEW]:
+        notes.append(
+            f"Picks for groups of fewer than {_FEW} {samples.noun} may well be luck: {listed(tiny, 5)}."
+        )
     features.notes += notes
     table = GroupMeans(features.matrix, groups)
     picks = (

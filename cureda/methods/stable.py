@@ -6,14 +6,17 @@ picked, and leaves something of every direction, so that picking can go on past 
 from the Gram matrix of the table's shorter side, with no SVD.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from cureda._support import progress
 from cureda._support.memory import require_memory
+from cureda.linalg.groundwork import Groundwork
 from cureda.linalg.small import row_squares
+from cureda.linalg.svd import short_axis
 from cureda.linalg.ties import first_largest, top_indices
 from cureda.matrix import Floats, Indices, Matrix
 from cureda.methods.task import NO_INDICES, AxisTask, Picks
@@ -58,9 +61,11 @@ class Covariation:
             targets = top_indices(self.prominence, _WIDEST_GRAM)
             self.kept = np.union1d(targets, largest_open(features, self.prominence, _WIDEST_GRAM))
             self.matrix = self.whole.take("rows", self.kept)
-        self.features_are_short = self.matrix.shape[0] <= self.matrix.shape[1]
         require_memory(32.0 * min(self.matrix.shape) ** 2, "The method 'stable'", "Pick fewer.")
-        self.gram = (self.matrix.T if self.features_are_short else self.matrix).gram()
+        shared = self.matrix is features.matrix
+        groundwork = features.groundwork if shared else Groundwork(self.matrix)
+        self.features_are_short = short_axis(groundwork.matrix) == (features.axis if shared else "rows")
+        self.gram = groundwork.gram()
         self.total = float(np.trace(self.gram)) if self.matrix is self.whole else self.whole.norm_fro**2
 
     @cached_property
@@ -116,10 +121,10 @@ class Rebuilding:
         self.variances, self.energies = row_squares(points), np.einsum("ij,ij->i", points, mapped)
 
     def gains(self) -> Floats:
-        """For every item of the axis; -1 for those that are not candidates."""
+        """For every item of the axis; 0 for those that are not candidates."""
         # Later picks have less left to explain, so the noise would otherwise come to outweigh it.
         caution = self.noise / np.sqrt(min(self.taken + 1, _EASING_STEPS))
-        gains = np.full(self.size, -1.0)
+        gains = np.zeros(self.size)
         gains[self.items] = np.maximum(self.energies, 0.0) / (np.maximum(self.variances, 0.0) + caution)
         return gains
 
@@ -142,17 +147,26 @@ class Rebuilding:
         self.taken += 1
 
 
-def _one_by_one(table: Covariation, task: AxisTask, noise: float) -> Indices:
-    rebuilding = Rebuilding(table, task, noise)
-    for pin in task.pinned:
-        rebuilding.take(pin)
-    picks = np.empty(task.count, dtype=np.intp)
-    for step in progress.track(range(task.count), f"Picking {task.noun}", task.count):
-        gains = task.masked(rebuilding.gains())
-        gains[picks[:step]] = -np.inf
-        picks[step] = first_largest(gains)
-        rebuilding.take(picks[step])
-    return picks
+class Aim(Protocol):
+    def gains(self) -> Floats: ...
+    def take(self, item: int) -> None: ...
+
+
+def pick_in_turn(task: AxisTask, aims: Sequence[tuple[float, Aim]]) -> Indices:
+    """Each pick has the largest weighted sum of gains, where each aim's best gain counts as 1."""
+    is_open = task.masked(np.ones(task.size), 0.0) > 0
+    picks, total = list(task.pinned), len(task.pinned) + task.count
+    for step in progress.track(range(total), f"Picking {task.noun}", total):
+        if step == len(picks):
+            scores = np.where(is_open, 0.0, -np.inf)
+            for weight, aim in aims:
+                gains = aim.gains() * is_open
+                scores += gains * weight / max(gains.max(), np.finfo(np.float64).tiny)
+            picks.append(first_largest(scores))
+            is_open[picks[-1]] = False
+        for _, aim in aims:
+            aim.take(picks[step])
+    return np.array(picks[len(task.pinned) :], dtype=np.intp)
 
 
 def stable(rows: AxisTask, cols: AxisTask, noise: float) -> Picks:
@@ -160,5 +174,8 @@ def stable(rows: AxisTask, cols: AxisTask, noise: float) -> Picks:
     if not (rows.count or cols.count):
         return NO_INDICES, NO_INDICES
     table = Covariation(rows if rows.holds_features else cols)
-    first, second = (_one_by_one(table, task, noise) if task.count else NO_INDICES for task in (rows, cols))
+    first, second = (
+        pick_in_turn(task, [(1.0, Rebuilding(table, task, noise))]) if task.count else NO_INDICES
+        for task in (rows, cols)
+    )
     return first, second

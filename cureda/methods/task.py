@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from cureda.linalg.basis import orthonormalize
 from cureda.linalg.coordinates import Coordinates
 from cureda.linalg.frame import Frame
+from cureda.linalg.groundwork import Groundwork
 from cureda.linalg.svd import Svd
 from cureda.matrix import Axis, Floats, Indices, Matrix
 from cureda.methods.labelling import Labelling
@@ -21,8 +23,7 @@ class AxisTask:
     """One axis of one selection. A method returns `count` new picks, none of them `blocked`."""
 
     axis: Axis
-    matrix: Matrix
-    """The table, with this axis as its rows."""
+    groundwork: Groundwork
     holds_features: bool
     decompose: Callable[[], Svd]
     k: int
@@ -42,6 +43,11 @@ class AxisTask:
     notes: list[str] = field(default_factory=list)
     weights: Floats | None = None
     """Set by a method that samples with weights: one for each new pick."""
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        """The table, with this axis as its rows."""
+        return self.groundwork.matrix.along(self.axis)
 
     @property
     def svd(self) -> Svd:
