@@ -122,3 +122,81 @@ def test_sheets_that_come_with_the_table_are_joined(read, check):
     check(table, [[1, 2], [3, 4]], note="other.csv was not used")
     assert (table.col_meta["age"].tolist(), table.row_meta["symbol"].tolist()) == ([50, 61], ["TP53", "MYC"])
     assert read(files, companions=False).col_meta.empty
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#SampleID\tBarcode\tarm\n#A study of two arms\ns2\tACGT\ty\ns1\tTTGA\tx\ns3\tGGCA\tx\n",
+        "#SampleID\tdose\tarm\n#q2:types\tnumeric\tcategorical\ns2\t1\ty\ns1\t2\tx\ns3\t3\tx\n",
+        "sample-id\tsite\tarm\n#q2:types\tcategorical\tcategorical\ns2\tgut\ty\ns1\tgut\tx\ns3\tear\tx\n",
+        "# made by us\n#name\tarm\ns2\ty\ns1\tx\ns3\tx\n",
+        "#Sample Identifier\tArm\n#Who\tWhich\n#STRING\tSTRING\n#1\t1\nSAMPLE_ID\tarm\ns2\ty\ns1\tx\ns3\tx\n",
+        "#Who\tAge\tArm\n#STRING\tNUMBER\tSTRING\n#1\t1\t1\nwho\tage\tarm\ns2\t5\ty\ns1\t6\tx\ns3\t7\tx\n",
+        "".join(f"c{n}," for n in range(200))
+        + "who,arm\n"
+        + "".join("0," * 200 + row for row in ("S2,y\n", "S1,x\n", "S3,x\n")),
+        "[Header]\nDate,2024-01-01\n\n[Reads]\n151\n\n[Data]\nSample_ID,index,arm\ns2,AC,y\ns1,GT,x\ns3,TT,x\n",
+    ],
+    ids=[
+        "QIIME 1",
+        "QIIME 2",
+        "QIIME 2, plain",
+        "remark",
+        "cBioPortal",
+        "unknown key",
+        "far key",
+        "Illumina",
+    ],
+)
+def test_header_and_key_are_found(text):
+    table = joined(["s1", "s2", "s3"], text)
+    assert table.col_meta["arm"].tolist() == ["x", "y", "x"]
+    assert not any("no match" in note for note in table.notes)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["id,arm,lane", "a,x,1", "a,x,2", "b,y,1"],
+        ["id,arm,pair", "a,x,R1", "a,x,R2", "b,y,R1", "b,y,R2"],
+        ["id,arm,code", "a,,k1", "a,x,k2", "b,y,k3", "c,y,k4"],
+    ],
+)
+def test_rows_that_agree_on_what_matters_are_one(rows, check):
+    table = joined("ab", "\n".join(rows))
+    assert table.col_meta.to_dict("list") == {"arm": ["x", "y"]}
+    check(table, note=f"They agree but for {rows[0].split(',')[2]!r}")
+
+
+@pytest.mark.parametrize(
+    "text", ["id,arm,site\na,x,k\na,y,k\nb,y,k\n", "id,tissue,site\na,x,k\na,y,k\nb,x,k\nb,y,k\n"]
+)
+def test_rows_that_disagree_on_what_matters_are_refused(text):
+    with pytest.raises(InputError, match="disagree for 'a'"):
+        joined("ab", text)
+
+
+@pytest.mark.parametrize(
+    ("labels", "keys"),
+    [
+        (["TCGA.A1.0001.01A", "TCGA.A1.0001.11A", "TCGA.A1.0002.01A"], ["TCGA-A1-0001", "TCGA-A1-0002"]),
+        (
+            ["TCGA-A1-0001-01A", "TCGA-A1-0001-01B", "TCGA-A1-0002-01A"],
+            ["TCGA-A1-0001-01", "TCGA-A1-0002-01"],
+        ),
+        (["P1_pre", "P1_post", "P10_pre"], ["P1", "P10"]),
+        (["GTEX-11", "GTEX-11", "GTEX-12"], ["GTEX-11-0226-SM", "GTEX-12-0008-SM"]),
+    ],
+)
+def test_patient_ids_match_the_start_of_barcodes(labels, keys):
+    assert arms(joined(labels, f"patient,arm\n{keys[1]},y\n{keys[0]},x\n")) == ["x", "x", "y"]
+
+
+def test_whole_labels_outrank_starts():
+    table = joined(
+        ["ctl_1", "ctl_2", "trt_1", "trt_9"], "group,id\nctl,CTL_1\nctl,CTL_2\ntrt,TRT_1\ntrt,TRT_2\n"
+    )
+    assert arms(table) == ["ctl", "ctl", "trt", None]
+    with pytest.raises(InputError, match="matches none"):
+        joined(["P10", "P11"], "id,arm\nP1,x\nP2,y\n")

@@ -20,8 +20,8 @@ from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table
 
 _FEATURE_COUNTS_HEADER = re.compile(r'(?m)^"?Geneid"?\W"?Chr"?\W"?Start"?\W"?End"?\W"?Strand"?\W"?Length"?\W')
-_COUNT_COLUMNS = ("NumReads", "est_counts", "expected_count", "unstranded")
-"""Of salmon, kallisto, RSEM and the GDC's STAR files."""
+_COUNT_COLUMNS = ("NumReads", "est_counts", "expected_count", "unstranded", "read_count", "TPM", "FPKM")
+"""Of salmon, kallisto, RSEM, the GDC's STAR and miRNA files, StringTie and Cufflinks."""
 _STAR_COLUMNS = ["gene", "unstranded", "forward", "reverse"]
 _WORD_BREAKS = "/\\._- "
 
@@ -80,7 +80,7 @@ def _tool_of(file: InputFile) -> str | None:
     rows = _first_rows(file) if file.suffix not in (".summary", ".log", ".json") else []
     if len(rows) < 2:
         return None
-    if rows[0][0] == "N_unmapped" or not set(_COUNT_COLUMNS).isdisjoint(rows[0]):
+    if rows[0][0] == "N_unmapped" or any(rows[0].count(name) == 1 for name in _COUNT_COLUMNS):
         return rows[0][0]  # This also keeps RSEM's genes apart from its isoforms.
     tool, width = ("featureCounts", 7) if is_feature_counts(file) else ("", 2)
     listing = all(len(row) == width and is_number(row[-1].strip('"')) for row in rows[1:-1] or rows[1:])
@@ -109,7 +109,7 @@ def _one_sample(job: Job, file: InputFile) -> tuple[Job, Table]:
         grid = replace(grid, names=_STAR_COLUMNS)
     if not job.options.value_columns and (known := [name for name in _COUNT_COLUMNS if name in grid.names]):
         own.options = replace(job.options, value_columns=(known[0],))
-        job.note(f"The counts are those in each file's column {known[0]!r}.")
+        job.note(f"The values are those in each file's column {known[0]!r}.")
     if grid.label_column is None:
         grid.label_column = 0
     table = wide_table(Columns(grid, own), GENES)

@@ -20,6 +20,8 @@ _MOST_HEADER_ROWS = 30
 _WHOLE = re.compile(r"-?[0-9]{1,18}")
 _TERM = re.compile(r"[A-Za-z][a-z_ '-]{2,}")
 _RULE = re.compile(r":?-{3,}:?|={3,}|")
+_DATA_SECTION = re.compile(r"\[(\w+_)?Data\]")
+"""Of Illumina's sample sheets and reports."""
 _COMMENT_MARKS = ("#", "//", "%")
 
 
@@ -194,16 +196,30 @@ def _uncommented(cells: list[str], marks: tuple[str, ...], width: int) -> list[s
     return cells[1:] if not first and len(cells) > width else [first, *cells[1:]]
 
 
-def _find_start(rows: list[Row], body: _Body, marks: tuple[str, ...]) -> int:
+def _marked_start(rows: list[Row], body: _Body, marks: tuple[str, ...]) -> int | None:
+    """The header, where the lines above it leave no doubt."""
+    for position, (_, cells) in enumerate(rows[:-2]):
+        if _DATA_SECTION.fullmatch(cells[0]) and _extent(cells) == 1:
+            return position + 1
     leading = [cells for _, cells in takewhile(lambda row: row.cells[0].startswith(marks), rows)]
-    if leading and len(leading) < len(rows):
-        below = rows[len(leading)].cells
-        is_named = any(map(known.names_labels, below[:_JUDGED_COLUMNS]))
-        if is_named and body.is_full(below) and body.is_wordy(below):  # As in cBioPortal's sheets.
-            return len(leading)
-        for position, cells in enumerate(leading if not is_named and not body.is_wordy(below) else ()):
-            if len(cells) == body.width > 1 and known.names_identifiers(cells[0]):  # As QIIME's #SampleID.
-                return position
+    if not 0 < len(leading) < len(rows):
+        return None
+    below = rows[len(leading)].cells
+    if body.is_wordy(below):  # cBioPortal's comments include a row of numbers.
+        return len(leading) if body.is_full(below) and any(map(body.is_data, leading)) else None
+    if any(map(known.names_labels, below[:_JUDGED_COLUMNS])):
+        return None
+    headers = (  # As QIIME's #SampleID.
+        position
+        for position, cells in enumerate(leading)
+        if len(cells) == body.width > 1 and known.names_identifiers(cells[0])
+    )
+    return next(headers, None)
+
+
+def _find_start(rows: list[Row], body: _Body, marks: tuple[str, ...]) -> int:
+    if (marked := _marked_start(rows, body, marks)) is not None:
+        return marked
 
     def is_comment(cells: list[str]) -> bool:
         return cells[0].startswith(marks) and not body.is_data(cells)

@@ -92,7 +92,9 @@ def _around_samples(names: Sequence[str], strays: list[int], samples: set[str]) 
             if (sample := known.get(tuple(map(str.lower, words[start:end])))) is not None:
                 families[" ".join(words[:start] + words[end:]) or PLAIN][column] = sample
                 break
-    return {name: own for name, own in families.items() if len(own) > max(1, len(known) / 3)}
+    # What is left of ctl_1 without the group ctl is a replicate's number, and no quantity.
+    worded = {name: own for name, own in families.items() if not re.fullmatch(r"\w{0,3}[0-9]+|[A-Z]", name)}
+    return {name: own for name, own in worded.items() if len(own) > max(1, len(known) / 3)}
 
 
 def _scale(columns: Columns, column: int) -> float:

@@ -62,6 +62,7 @@ def _axis_of_terms(
         return None
     if np.any(stored < 0):
         return None
+    is_binary = np.all((stored == 0) | (stored == 1))
     shares = [_share_of_words(_sampled(labels)) for labels in axes]
     claims = [0, 0]
     for axis, (own, other) in enumerate((axes, axes[::-1])):
@@ -69,9 +70,7 @@ def _axis_of_terms(
             claims[axis] = 3
         elif shares[axis] >= 0.7 and len(own) >= 5:
             # A few words across many rows are more often tissues or answers than a vocabulary.
-            enough = len(own) >= _MANY_TERMS or (
-                2 * len(own) >= values.shape[1 - axis] and np.any(stored > 1)
-            )
+            enough = len(own) >= _MANY_TERMS or (2 * len(own) >= values.shape[1 - axis] and not is_binary)
             leads = shares[1 - axis] < 0.7 or len(own) > 3 * len(other)
             claims[axis] = 2 if _has_stop_words(own) else int(bool(zeros > 0.3 and enough and leads))
     return None if claims[0] == claims[1] else int(np.argmax(claims))
