@@ -111,6 +111,7 @@ DOCUMENTS = {
     "Qualtrics, two rows": with_rows(SURVEY, QUESTIONS),
     "SurveyMonkey": with_rows({"Respondent ID": AGES, "Why?": TEXTS}, ["", "Open-Ended Response"]),
     "Google Forms": csv({"Timestamp": DATES, "Please tell us in your own words what you saw": TEXTS}),
+    "reports": csv({"case": [f"TCGA-ZZ-{n}" for n in range(6)], "age": AGES, "text": TEXTS}),
     "comments": csv({"age": AGES, "rating": RATINGS, "comments": TEXTS}),
     "reviews": csv(
         {"description": TEXTS, "points": [87, 90, 85, 88, 87, 92], "price": DENSE[:, 0] * 9}, index=True
@@ -144,6 +145,7 @@ def test_free_text_beside_a_battery_of_questions_is_asked_about(reread):
     with pytest.raises(ChoiceNeeded, match="text_column") as caught:
         reread(text)
     assert [reread(text, layout=layout).about.kind for layout in caught.value.choices] == ["text", "generic"]
+    assert reread(text, **from_format_1({})).shape == (6, 8)
 
 
 @pytest.mark.parametrize(

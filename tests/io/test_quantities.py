@@ -137,6 +137,7 @@ def test_design_is_not_mistaken_for_quantities(names, reread, check):
 @pytest.mark.parametrize("corner", ["patient", "name", ""])
 def test_measurements_of_samples_are_all_kept(corner, reread, check):
     names = ["red_count", "white_count", "age", "colour_intensity", "maths_score", "reading_score", "TPM1"]
+    names += ["hp", "hp_rpm", "torque", "torque_rpm", "year", "price", "doors", "seats"]
     check(reread(tsv(corner, *names)), cols=names)
 
 
@@ -222,8 +223,8 @@ def test_one_quantity_in_a_second_header_row(reread, check):
 
 
 def test_folder_of_cufflinks_files(reproduced, check):
-    header = "tracking_id\tlocus\tlength\tcoverage\tFPKM\tFPKM_conf_lo\tFPKM_conf_hi\tFPKM_status\n"
-    rows = "a\tc:1-9\t-\t-\t{}\t0.5\t9\tOK\nb\tc:2-8\t-\t-\t4\t3\t5\tOK\n"
+    header = "tracking_id\tclass_code\ttss\tlocus\tlength\tcoverage\tFPKM\tFPKM_conf_lo\tFPKM_conf_hi\tFPKM_status\n"
+    rows = "a\t-\t-\tc:1-9\t-\t-\t{}\t0.5\t9\tOK\nb\t-\t-\tc:2-8\t-\t-\t4\t3\t5\tOK\n"
     files = [Upload(f"s{n}.fpkm_tracking", (header + rows.format(n)).encode()) for n in (1, 2)]
     check(reproduced(files), [[1, 2], [4, 4]], "ab", ["s1", "s2"])
     check(reproduced(files[0]), [[1], [4]], cols=["FPKM"])

@@ -11,6 +11,8 @@ from cureda.io.grid.splitting import WHITESPACE, Dialect
 from cureda.io.options import ChoiceNeeded, ReadOptions
 
 SEPARATOR_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", WHITESPACE: "whitespace"}
+DATA_SECTION = re.compile(r"(?m)^\[(\w+_)?Data\]")
+"""The line above the table in Illumina's sample sheets and reports."""
 
 _SPELLINGS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "space": WHITESPACE}
 # Spaces also occur within labels and numbers, and tabs hardly ever do.
@@ -65,6 +67,8 @@ def guess_dialect(text: str, options: ReadOptions) -> Dialect | None:
     hint = _EXCEL_HINT.match(text)
     if options.skip_rows:
         text = text.split("\n", options.skip_rows)[-1]
+    if text.startswith("[") and (section := DATA_SECTION.search(text)):
+        text = text[section.start() :].partition("\n")[2] or text
     comments = _LEADING_COMMENTS.match(text)
     text = text[comments.end() if comments else 0 :] or text
     quote = {None: _guess_quote(text), NONE: ""}.get(options.quote, options.quote or "")

@@ -10,6 +10,7 @@ from cureda.io.grid.quantities import differ_in_kind
 from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.grid.roles import split_text_from_numbers, subject_of_rows
 from cureda.io.options import ChoiceNeeded
+from cureda.io.text.counting import FORMAT_1
 from cureda.io.text.vectorize import count_terms
 from cureda.table import Table
 
@@ -43,6 +44,11 @@ def _are_one_measurement(columns: Columns, numeric: list[int]) -> bool:
     )
 
 
+def _follows_release_1(columns: Columns) -> bool:
+    """Whether a recipe of that release is being read, whose choice between text and numbers must hold."""
+    return columns.job.options.text_rules == FORMAT_1["text_rules"]
+
+
 def _outweighs_numbers(columns: Columns, text: int, words: float) -> bool | None:
     """Whether the table is about this text, and not about its numbers. None if it could be either."""
     grid, squashed = columns.grid, columns.squashed[text]
@@ -53,24 +59,30 @@ def _outweighs_numbers(columns: Columns, text: int, words: float) -> bool | None
         numeric = [c for c in numeric if grid.names[c] and not known.names_labels(grid.names[c])]
     if len(numeric) > _MANY_NUMBERS and 2 * len(numeric) > len(columns):
         return False
-    subject = subject_of_rows(columns, 0, [])
     is_named, describes = bool(known.PROSE.match(squashed)), bool(known.DESCRIPTIVE.match(squashed))
-    if numeric and subject and subject.noun != "item" and (subject.is_feature or subject.kind == "genomics"):
-        return False  # The description of each gene or sample is an annotation.
-    if len(numeric) < 2:
-        return not (subject and (subject.kind == "genomics" or (describes and numeric)))
+    # The description of each gene is an annotation.
+    subject = known.subject_of(grid.names[0]) if len(numeric) < 2 else subject_of_rows(columns, 0, [])
+    if not numeric:
+        return not (subject and subject.kind == "genomics")
+    if subject and subject.is_feature and (subject.noun != "item" or not is_named):
+        return False
+    if len(numeric) == 1:
+        return not (subject and describes)
     is_long = words >= _WORDS_IN_A_DOCUMENT
     are_few = len(numeric) <= _FEW_NUMBERS or 2 * len(numeric) <= len(columns)
     # Under "document", a few words beside several columns of numbers are a title.
     is_label = known.names_labels(grid.names[text]) or squashed == "title"
     if not describes and are_few and (is_long or (is_named and not is_label)):
         return True
+    if _follows_release_1(columns):
+        return False
     cells = grid.texts(text, step=len(grid) // _JUDGED_CELLS + 1)
     filled = [cell for cell in cells if cell]
     if (is_label and not is_long) or 2 * len(set(filled)) <= len(filled) or not _are_sentences(filled):
         return False
     are_alike, are_rare = _are_one_measurement(columns, numeric), 2 * len(filled) < len(cells)
-    if (describes and are_rare) or (are_alike and describes and not squashed.startswith("comment")):
+    is_question = grid.rows_are_samples or grid.names[text].endswith("?")
+    if (are_rare and not is_question) or (are_alike and describes and not squashed.startswith("comment")):
         return False
     if not (is_long or is_named) and are_alike and (text == 0 or not all(map(columns.is_whole, numeric))):
         return False
@@ -89,10 +101,13 @@ def find_text_column(columns: Columns, *, insist: bool) -> int | None:
     lengths = {column: columns.mean_words(column) for column in columns.unreadable}
     named = [c for c in lengths if lengths[c] >= 2 and known.PROSE.match(columns.squashed[c])]
     wordy = [column for column in lengths if lengths[column] >= _WORDS_IN_A_PHRASE]
-    # A survey's set answers can be long, but they repeat.
-    ranked = sorted(
-        named or wordy or lengths, key=lambda c: -lengths[c] * min(2 * columns.distinct(c), len(grid))
-    )
+
+    def wealth(column: int) -> float:  # A survey's set answers can be long, but they repeat.
+        return lengths[column] * (
+            1 if _follows_release_1(columns) else min(2 * columns.distinct(column), len(grid))
+        )
+
+    ranked = sorted(named or wordy or lengths, key=wealth, reverse=True)
     if insist and not ranked:
         raise ChoiceNeeded(f"No column of {job.name} looks like text.", "text_column", grid.titles)
     if insist or not (named or wordy):

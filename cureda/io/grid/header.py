@@ -10,6 +10,7 @@ from cureda.errors import InputError
 from cureda.io.declaring import NONE
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid, Row
+from cureda.io.grid.dialect import DATA_SECTION
 from cureda.io.grid.legends import Legend, count_legend_rows, read_legend
 from cureda.io.grid.measures import measure_in
 from cureda.io.grid.numbers import is_missing, is_number
@@ -20,8 +21,6 @@ _MOST_HEADER_ROWS = 30
 _WHOLE = re.compile(r"-?[0-9]{1,18}")
 _TERM = re.compile(r"[A-Za-z][a-z_ '-]{2,}")
 _RULE = re.compile(r":?-{3,}:?|={3,}|")
-_DATA_SECTION = re.compile(r"\[(\w+_)?Data\]")
-"""Of Illumina's sample sheets and reports."""
 _COMMENT_MARKS = ("#", "//", "%")
 
 
@@ -199,7 +198,7 @@ def _uncommented(cells: list[str], marks: tuple[str, ...], width: int) -> list[s
 def _marked_start(rows: list[Row], body: _Body, marks: tuple[str, ...]) -> int | None:
     """The header, where the lines above it leave no doubt."""
     for position, (_, cells) in enumerate(rows[:-2]):
-        if _DATA_SECTION.fullmatch(cells[0]) and _extent(cells) == 1:
+        if DATA_SECTION.fullmatch(cells[0]) and _extent(cells) == 1:
             return position + 1
     leading = [cells for _, cells in takewhile(lambda row: row.cells[0].startswith(marks), rows)]
     if not 0 < len(leading) < len(rows):

@@ -74,7 +74,7 @@ def _keys_by_name(columns: Columns) -> tuple[int, int] | None:
     amounts = [
         c for c in range(len(columns)) if known.AMOUNT.match(columns.squashed[c]) and columns.numbers[c]
     ]
-    if features and amounts:
+    if features and amounts and columns.words(features[0]):
         others = [c for c in range(len(columns)) if c not in subjects and c not in amounts]
         others = [c for c in others if columns.words(c) and 2 <= columns.distinct(c) <= count / 2]
         pairs = {c: _count_pairs(columns, c, features[0]) for c in others}

@@ -70,6 +70,7 @@ CLUSTER_WEIGHT = _is("gweight|gorder|eweight|eorder")
 DESCRIPTIVE = _is(
     "(gene|probe|protein|transcript)?(description|descr|desc|title|annotation|biotype|type|alias|aliases"
     "|synonyms?|function|location|summary)|notes?|comments?|remarks?|cytoband|taxonomy"
+    "|reverse|(potential)?contaminant|onlyidentifiedbysite"
 )
 TEST_RESULT = re.compile(r"(?i)(?<![a-z])(?:[pq][\W_]?val(?:ue)?s?|p[\W_]?adj(?:ust|usted)?|fdr)(?![a-z])")
 EFFECT = _is(
@@ -124,6 +125,7 @@ _LABEL_STYLES = {
     # A symbol with its Entrez id, as DepMap and TCGA write it. Four digits could be a year.
     re.compile(r"[A-Z][-A-Z0-9orf]+(?: \((?!(?:19|20)\d\d\))\d+\)|\|\d+)"): Subject(True, "genomics", "gene"),
     re.compile(r"ENS[A-Z]*T\d{6,}.*|[NX][MR]_\d+.*"): Subject(True, "genomics", "transcript"),
+    re.compile(r"(sp|tr)\|\w+.*"): Subject(True, "genomics", "protein"),
     re.compile(r".+_(at|st)|ILMN_\d+|A_\d\d_P\d+|cg\d{8}"): Subject(True, "genomics", "probe"),
     re.compile(r"(.*[\W_])?[ACGT]{12,}([-._]\w+)?"): Subject(False, "genomics", "cell"),
     re.compile(r"GSM\d+.*|[SED]RR\d+|TCGA[-.].+|GTEX[-.].+|ACH[-.]\d{6}|SIDM\d{5}"): Subject(

@@ -77,7 +77,7 @@ def _by_names(columns: Columns, numeric: list[int]) -> dict[str, Family]:
     # One sample's file, as from Cufflinks, has only the quantities' names.
     lone = {name: own for name, own in found.items() if list(own.values()) == [""]}
     of_sequencing = any(re.search("(?i)[tc]pm|[fr]pkm", name) for name in lone)
-    return lone if of_sequencing and len(lone) + 1 >= len(numeric) else {}
+    return lone if of_sequencing and len(lone) + 1 >= np.count_nonzero(columns.numbers[numeric]) else {}
 
 
 def _around_samples(names: Sequence[str], strays: list[int], samples: set[str]) -> dict[str, Family]:
@@ -183,7 +183,7 @@ def _are_samples_too(
 
     def is_named_so(column: int) -> bool:
         if (parts := measures.split_name(columns.grid.names[column])) is None:
-            return alone or name == PLAIN
+            return name == PLAIN or (alone and bool(columns.numbers[column]))
         return bool(parts[1]) and measure in squash(parts[0])
 
     return [c for c in rest if is_named_so(c) and not differ_in_kind(columns, [c], list(family))]
@@ -200,7 +200,11 @@ def choose_quantity(columns: Columns, numeric: list[int], *, of_features: bool) 
         return Choice(numeric)
     taken = {column for own in families.values() for column in own}
     strays = [c for c in numeric if c not in taken] if families else []
-    if not families or len(strays) > _MOST_STRAYS + len(taken):
+    # Among other measurements of unknown rows, hp and hp_rpm are two more.
+    unknown = [
+        column for column in strays[: _MOST_STRAYS + len(taken) + 1] if not measures.split_name(names[column])
+    ]
+    if not families or len(unknown) > (_MOST_STRAYS + len(taken) if of_features else len(taken) / 2):
         return Choice(numeric)
 
     name = best[0] if best else next(iter(families))

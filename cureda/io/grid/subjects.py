@@ -37,6 +37,8 @@ def _share_of_genes(labels: list[str]) -> float:
 def _share_of_words(labels: list[str]) -> float:
     """Lower-case words of any script. A phrase counts for half, since snake_case names look the same."""
     words = [label for label in labels if label == label.lower() and not re.search(r"[\d(/:]", label)]
+    if sum(len(word.encode()) for word in words) < 2.5 * len(words):  # Codes, such as those of countries.
+        return 0
     return sum(1 if re.search(r"[ _.]", word) is None else 0.5 for word in words if word) / max(
         len(labels), 1
     )
