@@ -56,6 +56,7 @@ def _put(group, name, value):
     elif isinstance(value, str):
         codes = np.frombuffer(value.encode("utf-16-le"), "<u2")
         item, kind = group.create_dataset(name, data=codes[:, None]), "char"
+        item.attrs["MATLAB_int_decode"] = 2
     elif isinstance(value, list):
         store = group.file.require_group("#refs#")
         links = np.array([_put(store, f"r{len(store)}", cell).ref for cell in value], h5py.ref_dtype)

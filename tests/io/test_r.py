@@ -142,7 +142,7 @@ def test_declared_sizes_are_not_believed(read):
         read(changed("matrix.rds", struct.pack(">ii", 12, 5), struct.pack(">ii", 2 * 10**9, 5)))
     with pytest.raises(InputError, match="CUREDA_MAX_AXIS_LENGTH"):
         read(changed("csc.rds", struct.pack(">iii", 2, 3, 4), struct.pack(">iii", 2, 2 * 10**9, 4)))
-    with pytest.raises(InputError, match="CUREDA_MAX_AXIS_LENGTH"):
+    with pytest.raises(InputError, match="expands too far"):
         read(changed("range.rds", struct.pack(">dd", 1000, 1), struct.pack(">dd", 2e9, 1)))
     with pytest.raises(InputError, match="cut short"):
         read(gzip.decompress((R / "frame.rds").read_bytes())[:-3])

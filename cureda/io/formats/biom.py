@@ -23,7 +23,7 @@ from cureda.table import Table
 
 TAXA = Nature("genomics", "taxon")
 
-_CLASSIC = re.compile(r'(?i)((?:(?:"?#[^\n]*|[\t,; ]*)\n){0,20}?)"?#(?:OTU|ASV)[ _]?ID"?[\t,;]')
+_CLASSIC = re.compile(r'(?i)((?:(?:"?#[^\n]*|[\t,; ]*)\n){0,20}?) *"?#(?:OTU|ASV)[ _]?ID"? *[\t,;]')
 _JSON_KEY = re.compile(r'Biological Observation Matrix|"matrix_(element_)?type"\s*:')
 _JSON_START = re.compile(r'\s*\{\s*"(rows|columns)"\s*:\s*\[\s*\{\s*"(id|metadata)"')
 _LINEAGE = re.compile(r"(?i)taxonomy|taxon|consensus ?lineage")
@@ -94,10 +94,12 @@ def _read_json(job: Job) -> Table:
             raise InputError(f"{job.name} is a BIOM table of text, not of numbers. Give one of counts.")
         data = [list(row.values()) if isinstance(row, dict) else row for row in content["data"]]
         values = np.array(data, dtype=np.float64)
-        if _cell(content["matrix_type"]) == "sparse":
+        if (layout := _cell(content["matrix_type"]).strip().lower()) not in ("sparse", "dense"):
+            raise damaged(job.name, f"its matrix_type is {layout!r}, and not sparse or dense")
+        if layout == "sparse":
             entries = values.reshape(len(data), 3).T
             values = coordinate_sparse(entries[2], (entries[0], entries[1]), shape, job.name)
-        if values.shape != shape or tuple(content["shape"]) != shape:
+        if values.shape != shape or tuple(map(int, content["shape"])) != shape:
             raise damaged(job.name, f"it has {shape[0]:,} × {shape[1]:,} labels for another shape")
     return assemble(job, values, _nature(_cell(content.get("type"))), rows, cols, row_meta, col_meta)
 

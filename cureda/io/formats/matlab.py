@@ -12,7 +12,7 @@ from cureda.errors import InputError
 from cureda.io.assembly import frame_of
 from cureda.io.formats.arrays import as_floats, choose_array
 from cureda.io.formats.hdf5 import is_hdf5, open_hdf5
-from cureda.io.formats.matlab_variables import Version5, hdf5_variables
+from cureda.io.formats.matlab_variables import Version5, Version73
 from cureda.io.formats.variables import Labelled, table_among
 from cureda.io.job import Job
 from cureda.io.sources.files import InputFile, reporting_damage
@@ -27,7 +27,7 @@ def _variables(job: Job) -> dict[str, Any]:
     with reporting_damage(job.name), np.errstate(invalid="raise"):
         if is_hdf5(job.file):
             with open_hdf5(job.file) as root:
-                return dict(hdf5_variables(root, "", job.name))
+                return dict(Version73(job.file, root).variables())
         # What has no name is MATLAB's own store for objects.
         return {path: value for path, value in Version5(job.file).variables() if path}
 

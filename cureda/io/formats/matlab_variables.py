@@ -14,7 +14,7 @@ import numpy as np
 
 from cureda._support.memory import require_memory
 from cureda.io.formats.arrays import compressed_sparse
-from cureda.io.formats.hdf5 import as_text, is_group, load
+from cureda.io.formats.hdf5 import as_text, is_group
 from cureda.io.sources.files import TOO_LARGE, InputFile, check_shape
 
 Variables = Iterator[tuple[str, Any]]
@@ -23,6 +23,7 @@ Variables = Iterator[tuple[str, Any]]
 _HEADER_BYTES = 128
 _CHUNK_BYTES = 2**22
 _DEEPEST = 4
+_LONGEST_LABEL = 1000
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
 _STORED = {
     1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8",
@@ -145,32 +146,62 @@ class Version5:
                 yield from self._variables(matrix, None)
 
 
-def hdf5_variables(item: Any, path: str, name: str, depth: int = 0) -> Variables:
+class Version73:
     """HDF5 holds each array transposed."""
-    kind = as_text(item.attrs.get("MATLAB_class", ""))
-    if depth > _DEEPEST or ("MATLAB_object_decode" in item.attrs and kind != "struct"):
-        yield path, None
-    elif "MATLAB_sparse" in item.attrs:
-        starts = load(item["jc"]).astype(np.int64)
-        values, rows = (load(item[part]) if part in item else np.zeros(0, int) for part in ("data", "ir"))
-        shape = int(item.attrs["MATLAB_sparse"]), len(starts) - 1
-        yield (
-            path,
-            None if values.dtype.names else compressed_sparse("csc", (values, rows, starts), shape, name),
+
+    def __init__(self, file: InputFile, root: Any) -> None:
+        self._file, self._root = file, root
+        self._visits_left = file.size
+
+    def _load(self, item: Any) -> np.ndarray:
+        # `load` asks for the item's name, and for a cell that takes a search of the whole file.
+        check_shape(self._file.name, item.shape[::-1] or (1,), item.size // 4)
+        return np.asarray(item[...]).T
+
+    def _sparse(self, item: Any) -> Any:
+        values, rows, starts = (
+            self._load(item[part]) if part in item else np.zeros(0, int) for part in ("data", "ir", "jc")
         )
-    elif is_group(item):
-        for key, inner in item.items():
-            if not key.startswith("#"):
-                yield from hdf5_variables(inner, f"{path}/{key}" if depth else key, name, depth + 1)
-    elif item.attrs.get("MATLAB_empty", 0):
-        yield path, [""] if kind == "char" else np.zeros((0, 0))
-    elif item.dtype.kind == "O":
-        check_shape(name, (item.size, 1))
-        root = item.file
-        cells = [list(hdf5_variables(root[link], "", name, depth + 1)) for link in load(item).flat]
-        yield from _of_cells(path, cells, item.shape[::-1])
-    elif item.dtype.kind not in "biuf":
-        yield path, None
-    else:
-        check_shape(name, item.shape[::-1] or (1,))
-        yield path, _texts(load(item).T) if kind == "char" else load(item).T
+        shape = int(item.attrs["MATLAB_sparse"]), len(starts) - 1
+        is_complex = values.dtype.names
+        return (
+            None if is_complex else compressed_sparse("csc", (values, rows, starts), shape, self._file.name)
+        )
+
+    def _cell(self, link: Any, depth: int) -> list[tuple[str, Any]]:
+        """Each of thousands of labels is an array of its own, which h5py's low level reads far faster."""
+        from h5py import h5a, h5d, h5r, h5s
+
+        item = h5r.dereference(link, self._root.id)
+        if isinstance(item, h5d.DatasetID) and h5a.exists(item, b"MATLAB_int_decode"):
+            shape = item.shape
+            if item.dtype == np.uint16 and len(shape) == 2 and shape[0] * shape[1] < _LONGEST_LABEL:
+                item.read(h5s.ALL, h5s.ALL, codes := np.empty(shape, np.uint16))
+                return [("", _texts(codes.T))]
+        return list(self._variables(self._root[link], "", depth))
+
+    def _variables(self, item: Any, path: str, depth: int) -> Variables:
+        self._visits_left -= 1
+        if self._visits_left < 0:
+            raise ValueError("its cells refer to one another in a circle")
+        marks = dict(item.attrs)
+        kind = as_text(marks.get("MATLAB_class", ""))
+        if depth > _DEEPEST or "MATLAB_object_decode" in marks:
+            yield path, None
+        elif "MATLAB_sparse" in marks:
+            yield path, self._sparse(item)
+        elif is_group(item):
+            for key in item:
+                yield from self._variables(item[key], f"{path}/{key}", depth + 1)
+        elif marks.get("MATLAB_empty", 0):
+            yield path, [""] if kind == "char" else np.zeros((0, 0))
+        elif (array := self._load(item)).dtype.kind == "O":
+            cells = [self._cell(link, depth + 1) for link in array.T.flat]
+            yield from _of_cells(path, cells, array.shape)
+        else:
+            yield path, None if array.dtype.kind not in "biuf" else _texts(array) if kind == "char" else array
+
+    def variables(self) -> Variables:
+        for name in self._root:
+            if not name.startswith("#"):  # MATLAB's own stores for cells and objects.
+                yield from self._variables(self._root[name], name, 0)

@@ -50,7 +50,7 @@ def _within(members: list[tuple[str, RValue]], prefix: str = "") -> Iterator[tup
 def _objects(job: Job) -> dict[str, RValue]:
     from cureda.io.formats.r.serialized import unserialize
 
-    node, is_workspace = unserialize(job.file.read(), job.name)
+    node, is_workspace = unserialize(job.file)
     top = RValue(node)
     objects: dict[str, RValue] = {}
     for path, value in _within(top.items if is_workspace or _is_list(top) else [("x", top)]):
@@ -85,8 +85,8 @@ def _grid(job: Job, value: RValue) -> Grid:
     columns = [("", pd.Series(labels, dtype=object))] * bool(labels) + columns
     if not columns or not len(columns[0][1]):
         raise InputError(f"The data frame in {job.name} is empty. Give a file that holds a table.")
-    if len({len(cells) for _, cells in columns}) > 1:
-        raise ValueError("the columns of a data frame differ in length")
+    if len(columns[0][1]) != len(columns[-1][1]):
+        raise ValueError("the row names of a data frame do not fit it")
     grid = Grid([_arrow(cells) for _, cells in columns], [name for name, _ in columns], unit="row")
     grid.label_column = 0 if labels else None
     # A factor is an annotation, even if its levels are 1, 2 and 3.

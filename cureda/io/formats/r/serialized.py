@@ -15,13 +15,15 @@ from rdata.parser import CharFlags, RObject, RObjectInfo, RObjectType
 from rdata.parser._ascii import ParserASCII
 from rdata.parser._parser import BYTECODE_SPECIAL_SET, Parser, get_altrep_name, parse_r_object_info
 
+from cureda._support.memory import require_memory
 from cureda.errors import InputError
-from cureda.io.sources.files import check_shape, reporting_damage
+from cureda.io.sources.files import InputFile, reporting_damage
 
 _HEADER = re.compile(rb"(RD[XAB][23]\r?\n)?([XAB])\r?\n")
 _PERSISTENT, _PACKAGE, _BASE_NAMESPACE, _UNBOUND = 247, 248, 250, 252
 _WITHIN_BYTECODE = {kind.value for kind in BYTECODE_SPECIAL_SET}
 _HAS_ATTRIBUTES, _HAS_TAG = 1 << 9, 1 << 10
+_BYTES_PER_STRING = 60
 _NA_INTEGER = -(2**31)
 
 
@@ -44,8 +46,9 @@ def _as_r_prints(number: float) -> str | None:
 class _Completed(Parser):
     """Here a character vector's value is a list of str, and an integer NA stays the smallest integer."""
 
-    name: str
+    source: InputFile
     size: int
+    _expanded = 0
     _flags: int | None = None
     _native = "utf-8"
 
@@ -139,22 +142,29 @@ class _Completed(Parser):
             node.attributes = self.parse_R_object(references)
         return node
 
+    def _expand(self, count: int) -> None:
+        """A few bytes can stand for 1:2e9, so this counts as unpacking."""
+        self._expanded += max(count, 0)
+        self.source.count_unpacked(self.size + self._expanded)
+        require_memory(count, f"A vector in {self.source.name}", "Save the table alone.")
+
     def expand_altrep_to_object(self, info: RObject, state: RObject) -> tuple[RObjectInfo, Any]:
         """The vector that one of R's compact forms stands for."""
         form = get_altrep_name(info).decode()
         if form in ("compact_intseq", "compact_realseq"):
             count, start, step = map(int, state.value)
-            check_shape(self.name, (count, 1))
-            kind = RObjectType.INT if form == "compact_intseq" else RObjectType.REAL
-            return _node(kind).info, range(start, start + count * step, step)
+            self._expand(8 * count)
+            numbers = start + step * np.arange(count, dtype=np.int32 if "int" in form else np.float64)
+            return _node(RObjectType.INT if "int" in form else RObjectType.REAL).info, numbers
         if form == "deferred_string":
+            self._expand(_BYTES_PER_STRING * len(state.value[0].value))
             return _node(RObjectType.STR).info, list(
                 map(_as_r_prints, np.asarray(state.value[0].value).tolist())
             )
         if form.startswith("wrap_"):
             return _node(state.value[0].info.type).info, state.value[0].value
         raise InputError(
-            f"{self.name} holds a vector in the form {form!r}, which only its R package can read. "
+            f"{self.source.name} holds a vector in the form {form!r}, which only its R package can read. "
             "Save it again with version = 2."
         )
 
@@ -191,8 +201,9 @@ class _Ascii(_Completed, ParserASCII):
             self._readline()
 
 
-def unserialize(data: bytes, name: str) -> tuple[RObject, bool]:
+def unserialize(file: InputFile) -> tuple[RObject, bool]:
     """The object in a file, and whether it is the list of a workspace's objects."""
+    data, name = file.read(), file.name
     header = _HEADER.match(data)
     if header is None:
         raise InputError(f"{name} was not written by R's save or saveRDS. Leave out the option format.")
@@ -202,7 +213,7 @@ def unserialize(data: bytes, name: str) -> tuple[RObject, bool]:
         if header[2] == b"A"
         else _Binary(body, ">" if header[2] == b"X" else "<")
     )
-    parser.name, parser.size = name, len(data)
+    parser.source, parser.size = file, len(data)
     with reporting_damage(name, AssertionError, UnboundLocalError), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # About flags that R ignores too.
         return parser.parse_all().object, header[1] is not None

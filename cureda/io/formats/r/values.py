@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from cureda._support.memory import require_memory
 from cureda.errors import InputError
 from cureda.io.assembly import frame_of
 from cureda.io.formats.arrays import compressed_sparse, coordinate_sparse
@@ -164,11 +165,20 @@ class RValue:
 
     def columns(self) -> Iterator[tuple[str, pd.Series]]:
         """Those of a data frame or of a matrix. A column that is a list is left out."""
+        heights = set()
+        for name, cells in self._columns():
+            heights.add(len(cells))
+            if len(heights) > 1:
+                raise ValueError("the columns of a data frame differ in length")
+            yield name, cells
+
+    def _columns(self) -> Iterator[tuple[str, pd.Series]]:
         if self.is_frame:
             for name, column in self.items:
                 if len(column.shape) == 2 or column.is_frame:
-                    yield from ((f"{name}.{inner}", cells) for inner, cells in column.columns())
+                    yield from ((f"{name}.{inner}", cells) for inner, cells in column._columns())
                 elif (cells := column.series()) is not None:
+                    require_memory(8 * len(cells) * len(self.items), "A data frame", "Save a smaller one.")
                     yield name, cells
         elif len(self.shape) == 2 and (cells := self.series()) is not None:
             height, width = self.shape
