@@ -59,8 +59,8 @@ def _stands_apart(values: np.ndarray, code: float, *, factor: float) -> bool:
     others = others[~np.isin(np.abs(others), _CODES[1:])]  # A table may have several codes.
     if len(others) < 2:
         return False
-    if code == -1:  # Votes and signs are -1, 0 and 1.
-        return bool(others[0] >= 0 and others[-1] > 1 and np.count_nonzero(values == code) > 1)
+    if code == -1:  # In just one column, or beside only 0 and 1, it is more often a step on a scale.
+        return bool(others[0] >= 0 and others[-1] > 1 and np.count_nonzero((values == -1).any(axis=0)) > 1)
     return bool((code < 0 <= others[0]) or abs(code) > factor * np.abs(others).max())
 
 

@@ -223,7 +223,8 @@ def test_one_quantity_in_a_second_header_row(reread, check):
 
 
 def test_folder_of_cufflinks_files(reproduced, check):
-    header = "tracking_id\tclass_code\ttss\tlocus\tlength\tcoverage\tFPKM\tFPKM_conf_lo\tFPKM_conf_hi\tFPKM_status\n"
+    header = "tracking_id\tclass_code\ttss\tlocus\tlength\tcoverage\t"
+    header += "FPKM\tFPKM_conf_lo\tFPKM_conf_hi\tFPKM_status\n"
     rows = "a\t-\t-\tc:1-9\t-\t-\t{}\t0.5\t9\tOK\nb\t-\t-\tc:2-8\t-\t-\t4\t3\t5\tOK\n"
     files = [Upload(f"s{n}.fpkm_tracking", (header + rows.format(n)).encode()) for n in (1, 2)]
     check(reproduced(files), [[1, 2], [4, 4]], "ab", ["s1", "s2"])
