@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import unquote
 
-from cureda.cli import serving, terminal
+from cureda.cli import terminal
 from cureda.errors import InputError
 from cureda.ui.gate import LOOPBACK, Access, host_name
 from cureda.ui.launch import ADDRESS, choose_port, launch, stop
@@ -44,7 +44,6 @@ def access_for(arguments: Namespace, address: str) -> Access:
 
 
 def serve(arguments: Namespace) -> None:
-    arguments = Namespace(**vars(serving.bare_start([])) | vars(arguments))
     address = arguments.address or ADDRESS
     access, port = access_for(arguments, address), choose_port(arguments.port, address)
     if arguments.keep_mb is not None:

@@ -27,7 +27,7 @@ def nginx():
 
 @pytest.fixture(scope="module")
 def server(browser, tmp_path_factory):
-    """It ends a session one second after losing its tab. Afterwards, checks that it sent and wrote nothing."""
+    """It ends a session a second after losing its tab. Afterwards, checks that it sent and wrote nothing."""
     folder = tmp_path_factory.mktemp("elsewhere")
     (folder / ".streamlit").mkdir()
     (folder / ".streamlit" / "config.toml").write_text("[server]\ndisconnectedSessionTTL = 1\n")

@@ -26,7 +26,7 @@ def test_from_an_upload_with_a_sample_sheet_to_a_report_that_opens_offline(
     expect(page.get_by_text("7MB per file")).to_be_visible()
 
     driver.upload(page, "table.csv", table_csv())
-    expect(page.get_by_text("Each method picks k genes")).to_be_visible()
+    expect(page.get_by_text("A curve picks k genes")).to_be_visible()
     frame = cureda.compare(PREPARED, 22, ["deim", "leverage:2"]).to_frame()
     page.wait_for_function("document.querySelector('.js-plotly-plot')?.data?.[0].y.length === 23")
     drawn = driver.traces(page, "error")
@@ -43,8 +43,8 @@ def test_from_an_upload_with_a_sample_sheet_to_a_report_that_opens_offline(
     driver.upload(page, "sheet.csv", sheet_csv(), "samples")
     for column in ("batch", "status"):
         driver.choose(page, "Group by", column)
-        expect(page.get_by_text(f"cluster by {column}")).to_be_visible()
-    expect(page.get_by_text("cluster by status exactly")).to_be_visible()
+        expect(page.get_by_text(f"the {column} of held-out samples")).to_be_visible()
+    expect(page.get_by_text("balanced accuracy of 100%")).to_be_visible()
 
     driver.open_view(page, "Selected")
     picks = cureda.cur(PREPARED, 10).row_labels
@@ -95,25 +95,31 @@ def test_the_note_after_a_charts_download_does_not_take_clicks(page, server):
 
 
 def test_a_link_opens_its_view_and_a_click_on_a_point_opens_that_probe(page, server, expect):
-    page.goto(f"{server[0]}/?data=golub&view=selected&k=3&methods=deim")
-    expect(cells(page, "features")).to_have_text(["Y00787_s_at", "X76223_s_at", "AFFX-HUMRGE/M10098_5_at"])
+    page.goto(f"{server[0]}/?data=golub&view=selected&k=3&methods=deim&prepare=center-rows")
+    expect(cells(page, "features")).to_have_text(["CXCL8", "MAL", "AFFX-HUMRGE/M10098_5_at"])
     driver.wait_until_idle(page)
     second_pick = (
         page.locator("[class*=st-key-chart_leverage] .scatterlayer .trace").nth(1).locator(".point").nth(1)
     )
     second_pick.scroll_into_view_if_needed()
     second_pick.hover(force=True)
-    expect(page.locator(".hovertext")).to_contain_text("MAL gene")
+    expect(page.locator(".hovertext")).to_contain_text("MAL")
     second_pick.click(force=True)
     expect(page.get_by_role("dialog")).to_contain_text("X76223_s_at")
 
 
-def test_long_work_shows_progress_and_can_be_cancelled(page, server, expect):
-    page.goto(f"{server[0]}/?data=all-leukemia&view=report&methods=deim&resamples=1000")
-    expect(page.get_by_text(re.compile(r"Resampling… \d+%"))).to_be_visible()
-    page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("Cancelled.")).to_be_visible()
+def test_long_work_shows_progress_and_cancel_takes_back_what_asked_for_it(page, server, expect):
+    page.goto(f"{server[0]}/?data=all-leukemia&view=trust&methods=deim&trust=false&folds=100&group=")
+    run = page.get_by_role("button", name="Run the test")
     driver.wait_until_idle(page)
+    run.click()
+    expect(page.locator(".st-key-progress")).to_contain_text(re.compile(r"… \d+%"))
+    assert "trust=true" in page.url
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text("The earlier settings are back")).to_be_visible()
+    driver.wait_until_idle(page)
+    expect(run).to_be_visible()
+    assert "trust=false" in page.url
 
 
 def test_markup_in_labels_stays_text(page, server, expect):

@@ -78,6 +78,26 @@ def test_a_reload_a_second_tab_and_a_long_sleep_come_back_to_the_same_work(page,
     stranger.context.close()
 
 
+def test_typed_groups_survive_a_reload(page, server, expect):
+    page.goto(f"{server[0]}/?data=golub&view=groups&methods=deim&k=2")
+    driver.wait_until_idle(page)
+    page.get_by_text("Edit the groups").click()
+    editor = page.locator("[class*=st-key-group_table_] .dvn-scroller")
+    editor.wait_for()
+    driver.wait_until_idle(page)
+    editor.dblclick(position={"x": 450, "y": 45})
+    page.locator("#portal textarea, [data-testid=portal] textarea").fill("unsure")
+    page.keyboard.press("Enter")
+    expect(driver.cells(page, "group_table").first).to_have_text("unsure")
+    page.get_by_role("button", name="Use these groups").click()
+    page.wait_for_url(re.compile("groups=.*unsure"))
+    page.reload()
+    driver.wait_until_idle(page)
+    page.get_by_text("Edit the groups").click()
+    expect(driver.cells(page, "group_table").first).to_have_text("unsure")
+    expect(driver.cells(page, "group_table").nth(1)).to_have_text("ALL")
+
+
 def test_earlier_tables_stay_in_the_list_until_they_are_forgotten(page, server, expect):
     page.goto(f"{server[0]}/?view=data")
     driver.wait_until_idle(page)
