@@ -1,7 +1,7 @@
 """Whether a list of labels names genes, by what kind of id, and which gene each one is.
 
-A label alone proves little: CAT is a word, 7157 a row number, F2 a column. So the kind of id is decided for the
-list as a whole, and only then are its labels looked up.
+A label alone proves little: CAT is a word, 7157 a row number, F2 a column. So the kind of id is decided for
+the list as a whole, and only then are its labels looked up.
 """
 
 import re
@@ -14,7 +14,7 @@ from cureda.genes.store import genes_by_key, places_in, stored_column
 from cureda.matrix import Indices
 
 Scheme = Literal["symbol", "namesake", "ensembl", "entrez", "accession", "hgu95", "unknown"]
-"""A namesake is another species' symbol, such as Cd3d. Unknown ids are genes' by their form, but not bundled."""
+"""A namesake is another species' symbol, such as Cd3d. Unknown ids are genes' by form, and not bundled."""
 
 _SAMPLE = 600
 _MOST = 0.5
@@ -46,7 +46,7 @@ def _first_part(label: str) -> str:
 
 def _or_else(genes: Indices, keys: Sequence[str], find: Callable[[list[str]], Indices]) -> Indices:
     if len(missing := np.flatnonzero(genes < 0)):
-        genes[missing] = find([keys[i] for i in missing])
+        genes[missing] = find([keys[i] for i in missing.tolist()])
     return genes
 
 

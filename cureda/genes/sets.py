@@ -73,7 +73,7 @@ def _membership(members: Any, starts: Any, n_genes: int) -> Any:
 
 @cache
 def biological_processes() -> GeneSets:
-    """Gene Ontology's, and the two chromosomes whose genes move as one: with sex, and with damage to cells."""
+    """Gene Ontology's, and two chromosomes whose genes move as one: with sex, and with damage to cells."""
     import pyarrow.compute as pc
 
     processes, chromosomes = stored_column("processes", "genes"), stored_column("genes", "chromosome")

@@ -1,6 +1,7 @@
 """The bundled files of genes, read a column at a time when first wanted.
 
-A gene is known by its row in genes.parquet, and −1 stands for none. The files of ids pair a `key` with a `gene`.
+A gene is known by its row in genes.parquet, and −1 stands for none.
+The files of ids pair a `key` with a `gene`.
 """
 
 from collections.abc import Sequence
@@ -40,7 +41,7 @@ def places_in(keys: Sequence[str], known: Any, *, any_case: bool = False) -> Ind
     # Hashing the few keys and scanning the many known is several times quicker than the reverse.
     hits = np.flatnonzero(pc.is_in(known, value_set=wanted).to_numpy(zero_copy_only=False))
     among_hits = pc.index_in(wanted, value_set=known.take(hits)).fill_null(-1).to_numpy()
-    return np.append(hits, -1)[among_hits]
+    return np.asarray(np.append(hits, -1)[among_hits])
 
 
 def genes_by_key(file: str, keys: Sequence[str]) -> Indices:

@@ -19,7 +19,7 @@ def false_discovery_rates(p_values: Floats, tests: int | None = None) -> Floats:
 
 
 def chance_of_fit(share: ArrayLike, parameters: int, freedom: int) -> Floats:
-    """The F test's p for a fit that explains `share` of the variance and leaves `freedom` degrees of freedom."""
+    """The F test's p for a fit that explains `share` of the variance and leaves `freedom` to the error."""
     from scipy.special import betainc
 
     return np.asarray(betainc(freedom / 2, parameters / 2, 1 - np.clip(share, 0, 1)))

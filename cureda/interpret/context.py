@@ -90,7 +90,7 @@ def _is_readable(sentence: str) -> bool:
 
 
 class Uses:
-    """Where a term stands in some documents, which are read in the order given until there are enough uses."""
+    """Where a term stands in some documents, which are read in order until there are enough uses."""
 
     def __init__(
         self, texts: Sequence[str], term: str, documents: Sequence[int], forms: str | None = None

@@ -103,7 +103,7 @@ def _as_numbers(values: list[str]) -> Floats | None:
 
 
 def _categorical(name: str, codes: Indices, values: list[str]) -> Iterator[Covariate]:
-    """Levels too small to have a spread are left out. If they hold half of the samples, the values are ids."""
+    """Levels too small to have a spread are left out. If they hold half the samples, they are ids."""
     sizes = np.bincount(codes[codes >= 0], minlength=len(values))
     kept = sizes >= (2 if sizes.sum() < 50 else 3)
     if kept.sum() < 2 and (sizes >= 2).sum() >= 2:

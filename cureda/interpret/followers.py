@@ -10,7 +10,7 @@ from cureda.interpret.correlation import Correlations, standardised
 from cureda.matrix import Floats, Indices
 
 LEAST_CORRELATION = 0.3
-"""Among thousands of samples far weaker ones are beyond chance, but nobody would say that they move together."""
+"""Among thousands of samples far weaker ones are beyond chance, yet the two hardly move together."""
 KEPT = 400
 _HANDFUL, _STRICT_LEVEL, _MARGIN = 5, 0.001, 0.1
 """One pick in twenty would have a follower or two by chance. So a mere handful must pass a stricter test, and
@@ -102,7 +102,7 @@ def companies(engine: Correlations, indices: list[int]) -> Iterator[Company]:
 
 
 def added_shares(picks: list[Company], engine: Correlations) -> Floats:
-    """The share of the variance about the features' means that each pick explains and the earlier ones do not."""
+    """Of the variance about the features' means, the share that each pick adds to the earlier ones."""
     directions = np.array([pick.direction for pick in picks])
     basis, weights = np.zeros_like(directions), np.zeros((len(picks), len(picks)))
     for place, direction in enumerate(directions):

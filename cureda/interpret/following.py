@@ -13,6 +13,7 @@ from cureda.table import Table
 LEAST_STRENGTH = 0.1
 """Among thousands of cells nearly anything is beyond chance, so an annotation must also explain this much."""
 _NEARLY_AS_GOOD = 0.75
+_MANY = 10
 _RESTATES = 0.8
 _FLAT = 1e-12
 _LEAST_P = 1e-300
@@ -45,8 +46,8 @@ def _ratio(part: Floats, whole: Floats) -> Floats:
 def _test(values: Floats, covariate: Covariate, spent: int = 0) -> tuple[Floats, Floats]:
     """For each row, the share explained and its p. `spent` degrees of freedom are already used up.
 
-    One sample can make an F test look certain when values are mostly zero. So p is the larger of the test's own
-    and of that without the sample that helps it most.
+    One sample can make an F test look certain when values are mostly zero. So p is the larger of the
+    test's own and of that without the sample that helps it most.
     """
     centred = values[:, covariate.samples]
     centred -= centred.mean(axis=1, keepdims=True)
@@ -65,7 +66,7 @@ def _test(values: Floats, covariate: Covariate, spent: int = 0) -> tuple[Floats,
 
 
 def _predictability(known: Indices, guessed: Indices) -> float:
-    """Goodman and Kruskal's τ: the share of the errors in guessing one labelling that knowing another saves."""
+    """Goodman and Kruskal's τ: the share of errors in guessing one labelling that knowing another saves."""
     known, guessed = (np.unique(codes, return_inverse=True)[1] for codes in (known, guessed))
     width = guessed.max() + 1
     pairs, counts = np.unique(known * width + guessed, return_counts=True)
@@ -91,7 +92,8 @@ class Annotations:
     """The annotations that features may follow.
 
     Features that were picked for differing between the groups of `seen` follow it even on noise, and follow
-    whatever goes with it. So it and its restatements are left out, and the rest must show within its groups too.
+    whatever goes with it. So it and its restatements are left out, and the rest must also show within its
+    groups.
     """
 
     def __init__(self, table: Table, everything: list[Covariate], seen: str | None) -> None:
@@ -121,6 +123,8 @@ class Annotations:
         adjusted = 1 - (1 - shares) * (counts - 1) / (counts - 1 - parameters)
         # The gain in Schwarz's criterion, which weighs many levels and few samples against the fit.
         evidence = -counts * np.log(np.maximum(1 - shares, _FLAT)) - parameters * np.log(counts)
+        # Dozens of small levels, such as presidents, can mimic any trend, so they must fit far better.
+        evidence[:, (parameters >= _MANY) & (counts < _MANY * parameters)] /= 2
         evidence[(rates > LEVEL) | (adjusted < LEAST_STRENGTH)] = -np.inf
         chosen: list[Follows | None] = []
         for direction, share, rate, gains in zip(directions, shares, rates, evidence, strict=True):

@@ -11,6 +11,7 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import shortened
 from cureda.errors import InputError
 from cureda.genes import SOURCE, Scheme, gene_facts, look_up, scheme_of
 from cureda.matrix import Axis, Indices
@@ -26,6 +27,14 @@ _SEVERAL_SYMBOLS = re.compile(r"\s*(?:///|[;,])\s*")
 _STATED_SYMBOL = re.compile(
     r"^(?:GB DEF = )?([A-Z][A-Z\d-]{2,}) (?:[A-Z][a-z]|gene|mRNA)|\(([A-Z][A-Z\d-]{2,})\) (?:gene|mRNA)"
 )
+_TITLE_PADDING = re.compile(
+    r"^(GB DEF = |Homo sapiens |Human |H\.sapiens |mRNA for )+| (gene|mRNA)\b.*|(, | \(| \[| ///).*",
+    re.DOTALL,
+)
+_SAYS_NOTHING = re.compile(
+    r"ESTs?\b|cDNA|clone|hypothetical|unknown|transcribed|mRNA|\S+_at\b", re.IGNORECASE
+)
+_LONGEST_NAME = 30
 _NO_VALUE = frozenset({"", "-", "--", "---", ".", "NA", "na", "N/A", "nan", "None", "null"})
 _VERSION = re.compile(r"^(ens[a-z]*\d{11}|[nx][mr]_\d+)\.\d+$")
 _OTHER_SPECIES = re.compile(r"ENS[A-Z]{3,4}G\d{11}")
@@ -87,7 +96,7 @@ class _Ids:
 
 
 class FeatureNames:
-    """What to call a table's features. The file's own annotations come first, and bundled names fill the gaps.
+    """What to call a table's features. The file's own annotations come first, and bundled names fill gaps.
 
     `column` is the annotation to use as the name: None chooses, and "" keeps the labels. Making one costs
     nothing, and each method looks up only the features that it is asked about. What is not known is empty.
@@ -103,13 +112,14 @@ class FeatureNames:
         return 8 * self.count
 
     def names(self, indices: Iterable[int]) -> list[str]:
-        """Short: the symbol where it is known, and else the label."""
+        """Short: the symbol where it is known, else the start of the file's description, else the label."""
         if self.column is not None:
             return display_names(self.table, self._axis, indices, self.column or None)
         if not self._symbol_column and not self._named_by:
             return display_names(self.table, self._axis, indices, self.table.about.label_column)
         places = list(indices)
-        return _first_given(self._known_symbols(places), self._texts(None, places))
+        titles = list(map(_short_title, self._own(self._description_column, places)))
+        return _first_given(self._known_symbols(places), _first_given(titles, self._texts(None, places)))
 
     def symbols(self, indices: Iterable[int]) -> list[str]:
         """The best name by which to look each feature up elsewhere, whatever `column` is."""
@@ -274,16 +284,17 @@ def _first_symbol(text: str) -> str:
     return _SEVERAL_SYMBOLS.split(text, maxsplit=1)[0]
 
 
+def _short_title(description: str) -> str:
+    title = " ".join(_TITLE_PADDING.sub("", description).split())
+    return "" if _SAYS_NOTHING.match(title) else shortened(title, _LONGEST_NAME)
+
+
 def _first_given(preferred: list[str], others: list[str]) -> list[str]:
     return [first or second for first, second in zip(preferred, others, strict=True)]
 
 
 def gene_symbols(table: Table, indices: Iterable[int]) -> list[str]:
     return FeatureNames(table).symbols(indices)
-
-
-def gene_links(table: Table, indices: Iterable[int]) -> list[str]:
-    return FeatureNames(table).links(indices)
 
 
 def search(table: Table, query: str, limit: int = 20) -> Indices:

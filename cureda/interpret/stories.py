@@ -21,14 +21,33 @@ from cureda.language import FORMS
 from cureda.matrix import Floats, Indices
 from cureda.table import Table
 
-__all__ = ["Follows", "SampleStory", "Shared", "Story", "Storyteller", "Theme"]
+__all__ = ["Follows", "Outlier", "SampleStory", "Shared", "Story", "Storyteller", "Theme"]
 
 T = TypeVar("T")
 SHOWN_FOLLOWERS = 20
 COMPANIONS = 6
 _DOCUMENTS_READ = 60
+_OUTLYING, _FEWEST_FOR_AN_OUTLIER = 0.9, 6
 _LARGE = 5_000_000
 _MEMO_BYTES = 12 * 2**20
+
+
+@dataclass(frozen=True)
+class Outlier:
+    """The one sample on which a feature's variance rests."""
+
+    sample: int
+    share: float
+    """Of the feature's sum of squares about its mean, what goes when that sample is left out."""
+    is_high: bool
+
+
+def _outlier(direction: Floats) -> Outlier | None:
+    count, sample = len(direction), int(np.abs(direction).argmax())
+    if count < _FEWEST_FOR_AN_OUTLIER:
+        return None
+    share = min(float(direction[sample] ** 2 * count / (count - 1)), 1.0)
+    return Outlier(sample, share, bool(direction[sample] > 0)) if share >= _OUTLYING else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +66,7 @@ class Story:
     theme: Theme | None
     quotation: Passage | None
     """For a term, a sentence from the document in which it weighs most."""
+    outlier: Outlier | None
 
 
 class _PerPick(Generic[T]):
@@ -100,7 +120,7 @@ class Storyteller:
     def features(
         self, picks: Iterable[int], seen: str | None = None, upcoming: Iterable[int] = ()
     ) -> list[Story]:
-        """The story of each picked feature. `seen` names the annotation that a supervised method was given."""
+        """The story of each picked feature. `seen` names the annotation that a supervised method saw."""
         if not (places := list(map(int, picks))):
             return []
         found = self._companies(places, upcoming if self._is_large else ())
@@ -118,6 +138,7 @@ class Storyteller:
                 followed,
                 theme,
                 quotation,
+                _outlier(company.direction),
             )
             for place, company, share, followed, (companions, theme, quotation) in zip(
                 places, found, shares, follows, self._meanings(places), strict=True

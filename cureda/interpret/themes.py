@@ -13,7 +13,7 @@ from cureda.interpret.names import FeatureNames, genes_meant, plain_id
 from cureda.matrix import Indices
 
 LIST_LENGTHS = (100, 25)
-"""The short list is tried if the long one has no theme, since a tight handful of genes is lost among a hundred."""
+"""The short list is tried if the long one has no theme, since a tight handful is lost among a hundred."""
 STRICT_LEVEL = 0.01
 FEWEST_MEMBERS = 3
 LEAST_FOLD = 2.0
@@ -33,7 +33,7 @@ class Theme:
     background: int
     """How many genes the table has."""
     p: float
-    """Hypergeometric, times the number of tests (Bonferroni). It takes genes as independent, so it is a hint."""
+    """Hypergeometric, times the number of tests. It takes genes as independent, so it is only a hint."""
 
     @property
     def fold(self) -> float:
@@ -42,7 +42,7 @@ class Theme:
 
 
 def _own_genes(names: FeatureNames, sets: GeneSets) -> tuple[Indices, Any]:
-    """Each feature's gene, and which of a file's genes those are: by label, by symbol, or as one bundled gene."""
+    """Each feature's gene, and the sets of those genes: matched by label, symbol or bundled gene."""
     everything, listed = range(names.count), sets.genes or ()
     symbols = list(map(plain_id, names.symbols(everything)))
     labels = list(map(plain_id, names.table.labels(names.table.feature_axis)))
@@ -70,7 +70,7 @@ class Themes:
         self.sets = biological_processes() if sets is None else sets
         if self.sets.genes is None:
             membership, genes = self.sets.membership, names.all_genes
-            # Well-studied genes are both better annotated and better measured, so the others are no background.
+            # Well-studied genes are better annotated and better measured, so the rest are no background.
             is_annotated = np.bincount(membership.indices, minlength=membership.shape[1]) > 0
             self._genes = np.where(np.append(is_annotated, False)[genes], genes, -1)
         else:
@@ -108,8 +108,8 @@ class Themes:
         shares = overlaps[rich] / self._sizes[rich]
         is_sharper = (chances <= _NEARLY_AS_SURE * chances.min()) & (shares >= 2 * shares[chances.argmin()])
         rivals = np.flatnonzero(is_sharper & (p_values <= STRICT_LEVEL)).tolist() or range(len(rich))
-        place = min(rivals, key=lambda rival: (chances[rival], len(self.sets.names[rich[rival]])))
-        chosen = rich[place]
+        place = min(rivals, key=lambda rival: (chances[rival], len(self.sets.names[int(rich[rival])])))
+        chosen = int(rich[place])
         members, size = features[ranks[sets == chosen]], int(self._sizes[chosen])
         name, id_ = self.sets.names[chosen], self.sets.ids[chosen]
         return Theme(name, id_, members, count, size, self.background, float(p_values[place]))

@@ -84,6 +84,13 @@ def test_added_shares_are_the_gains_of_a_regression_on_the_picks(form):
     assert shares == pytest.approx(np.diff(explained) / -explained[0], abs=1e-12)
 
 
+def test_a_feature_that_rests_on_one_sample_says_so():
+    values = np.array([[10.2, 10.3, 0, 10.4, 10, 10.1], [0, 0, 5, 5, 0, 0]])
+    lone, pair = (story.outlier for story in teller(values).features([0, 1]))
+    literal = 1 - 5 * np.delete(values[0], 2).var() / (6 * values[0].var())
+    assert (lone.sample, lone.share, lone.is_high, pair) == (2, pytest.approx(literal), False, None)
+
+
 NOISES = {
     "normal": lambda rng, shape: rng.normal(size=shape),
     "heavy": lambda rng, shape: rng.standard_t(2, shape),
@@ -118,7 +125,7 @@ def test_noise_has_no_stories(noise, samples):
 def test_degenerate_tables_have_empty_stories(values):
     story = teller(values, group=["a", "b", "a", "b"][: values.shape[1]])
     (first,) = story.features([0])
-    assert (first.n_followers, first.follows, first.theme) == (0, None, None)
+    assert (first.n_followers, first.follows, first.theme, first.outlier) == (0, None, None, None)
     assert story.samples([0])[0].n_nearest == values.shape[1]
     assert story.features([]) == story.samples([]) == []
 
@@ -181,6 +188,13 @@ def test_which_annotation_is_followed(signal, annotations, expected):
     values = signal / signal.std() + np.random.default_rng(0).normal(0, 0.3, (1, 60))
     follows = teller(values, **annotations).features([0])[0].follows
     assert (follows and (follows.annotation, follows.highest or follows.direction)) == expected
+
+
+def test_dozens_of_small_levels_must_fit_far_better_than_a_trend():
+    years, rng = np.arange(240), np.random.default_rng(0)
+    values = [(years > 170) + rng.normal(0, 0.2, 240), (years // 6 == 9) + rng.normal(0, 0.05, 240)]
+    told = teller(values, ruler=[f"r{year // 6}" for year in years], year=years).features([0, 1])
+    assert [story.follows.annotation for story in told] == ["year", "ruler"]
 
 
 def test_a_study_of_six_samples_can_follow_its_groups():
@@ -272,15 +286,31 @@ def test_a_gmt_file_serves_a_species_that_is_not_bundled():
 @pytest.mark.parametrize(
     ("text", "term", "sentence"),
     [
-        ("It rained. Mr. Lee of the U.S. Navy\nsaw the Ferry leave! All cheered.", "ferry", "Mr. Lee of the U.S. Navy saw the Ferry leave!"),
-        ("THE FERRY AND ALL OF ITS MANY WORKS\n\nWe paid $1.50 to board the ferry at dawn.", "ferry", "We paid $1.50 to board the ferry at dawn."),
-        ("The ferry was late again on that day. The ferry left the harbour at noon.", "ferry", "The ferry left the harbour at noon."),
-        ("A ferryman sang to us all through the night. We took the ferry home in the morning.", "ferry", "We took the ferry home in the morning."),
+        (
+            "It rained. Mr. Lee of the U.S. Navy\nsaw the Ferry leave! All cheered.",
+            "ferry",
+            "Mr. Lee of the U.S. Navy saw the Ferry leave!",
+        ),
+        (
+            "THE FERRY AND ALL OF ITS MANY WORKS\n\nWe paid $1.50 to board the ferry at dawn.",
+            "ferry",
+            "We paid $1.50 to board the ferry at dawn.",
+        ),
+        (
+            "The ferry was late again on that day. The ferry left the harbour at noon.",
+            "ferry",
+            "The ferry left the harbour at noon.",
+        ),
+        (
+            "A ferryman sang to us all through the night. We took the ferry home in the morning.",
+            "ferry",
+            "We took the ferry home in the morning.",
+        ),
         ("下雨了。渡船在早晨离开了港口驶向大海。大家欢呼。", "港口", "渡船在早晨离开了港口驶向大海。"),
         ("word " * 99 + "ferry" + " word" * 99, "ferry", "…" + "word " * 13 + "ferry" + " word" * 13 + "…"),
     ],
     ids=range(6),
-)  # fmt: skip
+)
 def test_a_quotation_is_a_whole_readable_sentence(text, term, sentence):
     found = Uses(["Nothing here.", text], term, [0, 1]).sentence(["harbour"])
     assert (found.document, found.term.lower(), found.text) == (1, term, sentence)
