@@ -10,6 +10,7 @@ from sklearn.decomposition import PCA
 import cureda
 from benchmarks.cells import SOURCE, resampled_cells
 from benchmarks.measure import median_seconds, print_table, verdict
+from cureda.core.validate import validate
 
 OTHERS = ("equal-depth:median,variable-genes:2000,log2,center-rows", "cpm,log2,center-rows")
 
@@ -19,9 +20,7 @@ def picks_of_pancreas() -> None:
     for steps in (",".join(step for step, _ in cureda.propose(table)), *OTHERS):
         prepared = cureda.prepare(table, steps)
         picks = [prepared.row_labels[place] for place in cureda.cur(prepared, 12).rows]
-        runs = (
-            cureda.validate(table, 25, "deim", "cell type", seed=seed, prepare=steps) for seed in range(3)
-        )
+        runs = (validate(table, 25, "deim", "cell type", seed=seed, prepare=steps) for seed in range(3))
         accuracies = [run.query("method == 'deim' and k == 25")["accuracy"].item() for run in runs]
         rows.append([steps, f"{np.mean(accuracies):.3f}", f"{min(accuracies):.3f}", " ".join(picks)])
     header = ["Steps, the proposed first", "Balanced accuracy (target 0.84)", "Lowest", "First twelve picks"]
