@@ -24,7 +24,7 @@ _MOST_NUMBERS_BESIDE_TEXTS = 12
 
 
 def recognises(file: InputFile) -> bool:
-    start = r'((//|```).*\n)*\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|(\[\s*){1,2}"(\\.|[^"\\\n])*+"\s*[,\]])'
+    start = r'((//|```).*\n)*\s*((\[\s*)?\{\s*"[^"\n]*"\s*:|(\[\s*){1,2}"(\\.|[^"\\\n])*"\s*[,\]])'
     return re.match(start, file.head_text) is not None
 
 

@@ -24,7 +24,7 @@ _ADDRESS = re.compile(
     rf"""(?<![\w.+%-]) (?:
         (?: www\. | ftp:// | (?:doi:\ ?)?10\.[0-9]{{4,9}}/ | (?:[\w-]++\.)+(?:com|org|edu|gov|net|co|ly|be|gl|io)/ )
         {_TO_ITS_END}
-        | (?:mailto:)?[\w.+%-]++@[\w-]++(?:\.[\w-]++)++
+        | (?:mailto:)?[\w.+%-]++@[\w-]++(?:\.[\w-]++)+
         | (?:[\w-]++\.){{2,}}(?:com|org|edu|gov|net)\b
     )
     | (?<=\w)\.(?:com|org|edu|gov|net)\b""",
@@ -32,6 +32,7 @@ _ADDRESS = re.compile(
 )
 _MENTION = re.compile(r"@(?<![\w@]@)\w+:?", re.ASCII)
 _RETWEET = re.compile(r"\b(?:RT|rt) (?=@\w)")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _GUTENBERG = re.compile(r"\*\*\* ?(START|END) OF (?:THE|THIS) PROJECT GUTENBERG[^*]{0,300}\*\*\*")
 
 _LETTER = r"[^\W\d_]"
@@ -83,6 +84,7 @@ _CLEANERS: dict[str, Callable[[str], str]] = {
     "mail headers": without_headers,
     "Project Gutenberg's licence": without_gutenberg_licence,
     "HTML markup": _without_html,
+    "terminal colour codes": lambda text: _COLOUR_CODE.sub("", text),
     "URLs and mail addresses": _without_addresses,
     "@mentions": _without_mentions,
 }

@@ -2,7 +2,7 @@
 
 import re
 
-_HEADERS = re.compile(r"\s*+(?:From \S+ .*\n)?(?:[A-Za-z][\w-]*+:.*+(?:\n|\Z)(?:[ \t]++\S.*+\n)*+)++")
+_HEADERS = re.compile(r"\s*+(?:From \S+ .*\n)?(?:[A-Za-z][\w-]*+:.*+(?:\n|\Z)(?:[ \t]++\S.*+\n)*)+")
 _USUAL_HEADER = re.compile(
     r"(?im)^(from|to|cc|subject|date|sent|newsgroups|message-id|path|received|organization|mime-version):"
 )

@@ -23,6 +23,7 @@ from cureda.io.text.pdf import NoTextError, PdfReader, is_pdf, without_running_h
 from cureda.io.text.vectorize import count_terms, follows_first_rules, strips_markup
 from cureda.io.text.web_pages import declared_encoding, page_text
 from cureda.io.text.word_files import is_word_file, word_text
+from cureda.language import share_of_stop_words
 from cureda.language.spelling import HAN, UNSPACED_SCRIPTS
 from cureda.table import Table
 
@@ -36,6 +37,7 @@ _TABLES = (
 )  # fmt: skip
 _UNSPACED_LETTER = re.compile(f"[{HAN}{''.join(UNSPACED_SCRIPTS.values())}]")
 _MOST_NAMED = 50
+_LONG_LINE_WORDS = 200
 
 
 def _is_wordy(text: str) -> bool:
@@ -214,8 +216,11 @@ def is_prose(file: InputFile) -> bool:
     """Whether a file is lines of prose, which no separator cuts into a table."""
     text = file.head_text[: 2**14]
     lines = [line for line in text.split("\n")[:400] if line.strip() and line[0] != "#"][:40]
-    if file.suffix in (".csv", ".tsv") or len(lines) < 2:
+    if file.suffix in (".csv", ".tsv") or not lines:
         return False
+    if len(lines) == 1:  # A long document on the first line, or the only one.
+        words = lines[0].split()
+        return "\t" not in text and len(words) > _LONG_LINE_WORDS and share_of_stop_words(words) > 0.2
     if text.startswith("From ") and is_mail(text):
         return True
     if not _is_wordy(text) or sum(map(_rough_length, lines)) < 3 * len(lines):

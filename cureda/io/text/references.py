@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from cureda._support.progress import track
 from cureda._support.wording import counted, joined, listed, shortened
@@ -18,6 +19,9 @@ from cureda.table import Table
 Tagged = dict[str, list[str]]
 
 _FIELDS = ("title", "abstract", "authors", "year", "journal", "type", "keywords", "doi", "id")
+_LATEX_MARKS = str.maketrans("~", " ", "{}")
+_RETYPED = str.maketrans("\xa0\u202f\u2009–—‐‑−", "   -----")
+"""What word processors and web pages make of the spaces and the dash after a tag."""
 _LISTS = ("authors", "keywords", "type")
 _TEXTS = {
     "title and abstract": ("title", "abstract"),
@@ -34,7 +38,7 @@ def _tagged_records(text: str, line_start: str, first: str, lists: Sequence[str]
     record: Tagged = {}
     for line in text.split("\n"):
         line = line.lstrip("\ufeff")  # Exports that were joined end to end each bring one.
-        if found := tagged.match(line):
+        if found := tagged.match(line[:6].translate(_RETYPED)):
             tag = found[1]
             if tag == first:
                 if record:
@@ -55,18 +59,26 @@ def _ris(job: Job, name: str, text: str) -> list[Tagged]:
     return records
 
 
-def _without_latex(text: str) -> str:
-    if "\\" not in text and "``" not in text:
-        return " ".join(re.sub("[{}]", "", text).replace("~", " ").split())
+@lru_cache(2**12)
+def _word_without_latex(word: str) -> str:
     from pylatexenc.latex2text import LatexNodes2Text
 
     # Exports leave these bare, and LaTeX would take all that follows a % as a comment.
-    text = re.sub(r"(?<!\\)[%&]", r"\\\g<0>", text)
+    word = re.sub(r"(?<!\\)[%&]", r"\\\g<0>", word)
     try:
-        text = LatexNodes2Text().latex_to_text(text)
+        return str(LatexNodes2Text().latex_to_text(word))
     except (LookupError, AttributeError, TypeError, ValueError, RecursionError):  # A macro lacks an argument.
-        text = re.sub(r"\\[A-Za-z]+|[\\{}]", "", text)
-    return " ".join(text.split())
+        return re.sub(r"\\[A-Za-z]+|[\\{}]", "", word)
+
+
+def _without_latex(text: str) -> str:
+    """The LaTeX parser is slow, so it sees only the words that hold a macro."""
+    text = re.sub(r"""(\\[cvuHkr"'`^~=.]) (\w)""", r"\1{\2}", text).replace("``", "“")
+    words = (
+        _word_without_latex(word) if "\\" in word else word.translate(_LATEX_MARKS).replace("''", "”")
+        for word in text.split()
+    )
+    return " ".join(" ".join(words).split())
 
 
 def _bibtex(job: Job, name: str, text: str) -> list[Tagged]:
@@ -130,10 +142,11 @@ _MOST_LINES_ABOVE = 12
 
 
 def _export_of(file: InputFile) -> _Export | None:
+    head = file.head_text.replace("\xa0", " ")
     for export in _EXPORTS:
-        if found := re.search(export.mark, file.head_text):
+        if found := re.search(export.mark, head):
             # A README may end in a citation. A bibliography has little above its first record.
-            above = re.findall(r"(?m)^[^\s%@}]", file.head_text[: found.start()])
+            above = re.findall(r"(?m)^[^\s%@}]", head[: found.start()])
             if len(above) <= _MOST_LINES_ABOVE and file.suffix not in (".csv", ".tsv", ".md", ".rst"):
                 return export
             if file.suffix == ".bib":

@@ -14,7 +14,7 @@ _BLOCKS = (
 _INLINE = "a b i u s em strong span font sub sup small big code abbr cite mark wbr"
 _BREAKS = dict.fromkeys(_BLOCKS.split(), "\n\n") | dict.fromkeys(_INLINE.split(), "") | {"br": "\n"}
 _FURNITURE = frozenset(["nav", "footer", "aside", "noscript", "svg", "template", "select", "button"])
-_ATTRIBUTES = r"""(?:[^<>"']++|"[^"<]*+"|'[^'<]*+'|["'])*+"""
+_ATTRIBUTES = r"""(?>(?:[^<>"']++|"[^"<]*+"|'[^'<]*+'|["'])*)"""
 _MARKUP = re.compile(
     rf"""<!--.*?(?:-->|\Z) | <(script|style)\b.*?(?:</\1\s*>|\Z) | <[!?][^<>]*+>
     | <(?P<closes>/?)(?P<name>[a-z][\w:-]*+)(?=[\s/>]){_ATTRIBUTES}>""",

@@ -132,6 +132,12 @@ def test_ris_fields(read, check):
     check(read(text, text_column="keywords"), cols=["coast", "sea"])
 
 
+@pytest.mark.parametrize("name", ["a.ris", "a.nbib"])
+def test_tags_retyped_by_a_word_processor(name, make, read):
+    text = make.SAMPLES[name].decode().replace("AB  - ", "AB\xa0 – ")
+    assert read(text).texts == make.SENTENCES
+
+
 def test_pubmed_fields(read, check):
     record = (
         "PMID- {}\nDP  - 2020 Jan\nTI  - A long\n      title.\nAB  - IL-2 rose; the dose\n      X - fell.\n"
@@ -144,14 +150,14 @@ def test_pubmed_fields(read, check):
 def test_bibtex_fields(read, check):
     text = r"""% Exported
 @string{j = "Coast"}
-@Article{a, Author = {J{\"o}rg M{\"u}ller and B. Other}, TITLE = "The {DNA} of \emph{ferries}",
-  journal = j, abstract = {Some 5% sank \& caf\'e}, year = 1999}
+@Article{a, Author = {J{\"o}rg M{\"u}ller and B. Other}, TITLE = "The {DNA} of \emph{old ferries}",
+  journal = j, abstract = {Some 5% sank \& caf\'e fa{\c c}ade}, year = 1999}
 @book{broken, title = {Never closed
 @book{a, title = {Same key}}
 """
     table = read(text, "a.bib")
-    check(table, rows=["Müller 1999: The DNA of ferries", "Same key"], note="start on these lines: '5'")
-    assert flat(table.texts)[0] == "The DNA of ferries Some 5% sank & café"
+    check(table, rows=["Müller 1999: The DNA of old ferries", "Same key"], note="start on these lines: '5'")
+    assert flat(table.texts)[0] == "The DNA of old ferries Some 5% sank & café façade"
     assert table.row_meta["journal"][0] == "Coast"
 
 
@@ -204,6 +210,11 @@ def test_a_book_with_a_title_of_one_word(make, read):
 def test_stray_blank_lines_do_not_make_paragraphs(ending, make, read):
     lines = [text[:-1] + " again" * (n % 3 * 4) + ending for n, text in enumerate(make.SENTENCES * 3)]
     assert read("\n".join([*lines[:5], "", *lines[5:]])).texts == lines
+
+
+def test_very_long_lines(make, read):
+    lines = [" ".join([text] * 1500) for text in make.SENTENCES[:2]]
+    assert read("\n".join(lines)).texts == lines
 
 
 def test_lines_of_chinese(read):

@@ -101,6 +101,7 @@ def test_japanese_is_cut_where_its_script_changes(count):
     [
         ("RT @news: ferry &amp; #storm https://t.example/Qz0?a=b&c=d.", "ferry storm", "@mentions"),
         ("ferry www.example.org/x a.b@dept.example.edu node.cs.example.edu bit.ly/Qz", "ferry", "URLs"),
+        ("\x1b[32mferry\x1b[0m", "ferry", "colour codes"),
         ("Shop.com ferry doi:10.1000/abc.def", "ferry shop", "URLs"),
         ("渡船https://t.example/Qz港口", "渡船 港口", "URLs"),
         (
