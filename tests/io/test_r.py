@@ -127,6 +127,20 @@ def test_data_frame_as_a_sample_sheet():
     assert read_table(R / "matrix.rds", samples=R / "design.rds").col_meta["arm"].tolist() == ARMS
 
 
+def test_r_files_among_others(read, check):
+    files = {name: (R / name).read_bytes() for name in ("matrix.rds", "design.rds", "workspace.RData")}
+    plain = "gene,s1,s2\na,1,2\nb,3,4\n"
+    table = read({"counts.csv": plain, "old.rds": files["matrix.rds"], "design.rds": files["design.rds"]})
+    check(table, [[1, 2], [3, 4]], note="old.rds")
+    assert table.col_meta["arm"].tolist() == ARMS[:2]
+    check(
+        read({"a.rds": files["matrix.rds"], "arms.csv": "id,arm\ns1,x\ns2,y\n", "README.txt": "Hi"}), COUNTS
+    )
+    for others in ({"patients.csv": plain}, {"b.rds": files["matrix.rds"]}):
+        with pytest.raises(ChoiceNeeded, match="several tables"):
+            read({"a.RData": files["workspace.RData"], **others})
+
+
 def test_file_without_a_table_says_what_it_holds():
     with pytest.raises(InputError, match="only 'function'"):
         read_table(R / "function.rds")

@@ -184,4 +184,6 @@ def read_npz(job: Job) -> Table:
             key: a.astype(str).tolist() for key, a in arrays.items() if a.ndim == 1 and a.dtype.kind in "SU"
         }
     rows, cols = match_labels(job, values.shape, lists)
-    return assemble(job, values, guess_nature("", rows or (), cols or ()), rows, cols, axis_is_guess=True)
+    return assemble(
+        job, values, guess_nature("", rows or (), cols or (), values=values), rows, cols, axis_is_guess=True
+    )

@@ -137,4 +137,6 @@ def read_plain(job: Job) -> Table:
         fitting = {path: a for path, a in arrays.items() if a.ndim == 1 and a.shape[0] in values.shape}
         lists = {path: strings(load(a)) for path, a in fitting.items() if a.dtype.kind in "SO"}
     rows, cols = match_labels(job, values.shape, lists)
-    return assemble(job, values, guess_nature("", rows or (), cols or ()), rows, cols, axis_is_guess=True)
+    return assemble(
+        job, values, guess_nature("", rows or (), cols or (), values=values), rows, cols, axis_is_guess=True
+    )

@@ -19,6 +19,7 @@ from cureda.io.sources.files import InputFile
 from cureda.io.sources.gathering import Gathered, Source, as_path, files_beside, gather
 
 _MOST_SHEETS = 4
+_SHEET_BYTES = 2**16
 _PLAIN = ("delimited", "lines", "json")
 _SHEET_NAME = re.compile(
     r"(?i)(?<![a-z])(meta(data)?|pheno(data|types?)?|annot(ations?)?|sample_?(sheet|info)?s?|col_?data|row_?data"
@@ -52,6 +53,10 @@ def _tables_among(files: list[InputFile]) -> tuple[list[InputFile], list[InputFi
     if not likely:
         numeric = list(filter(_holds_values, tables))
         likely = [file for file in numeric if not _SHEET_NAME.search(file.stem)] or numeric
+        plain = [file for file in likely if not formats[file].gives_way]
+        # A small table may be the sample sheet of a large working file, and then the user is asked.
+        if any(file.size > min(_SHEET_BYTES, max(f.size for f in likely) / 10) for file in plain):
+            likely = plain
         likely = likely or [file for file in tables if not formats[file].for_reading] or tables
     return tables, likely
 
@@ -134,7 +139,11 @@ def _may_be_sheet(file: InputFile) -> bool:
         return False
     if (format := _recognise_quietly(file)) is None:
         return file.suffix in (".cls", ".annot", ".soft", ".txt") and (is_cls(file) or is_platform(file))
-    if not format.general or format.for_reading or format.name in ("lines", "featurecounts"):
+    if (
+        not format.general
+        or format.for_reading
+        or format.name in ("lines", "featurecounts", "matlab", "arff")
+    ):
         return False
     return bool(_SHEET_NAME.search(file.stem)) or (
         format.name == "delimited" and share_of_numbers(file) <= 0.5

@@ -47,6 +47,8 @@ class Format:
     """Whether a file in this format may just as well be something else, such as a sample sheet."""
     for_reading: bool = False
     """Whether it is meant for people, as a paper is, and so never competes with a table beside it."""
+    gives_way: bool = False
+    """Whether it is a program's working file, so that a plain table of numbers beside it comes first."""
 
 
 @dataclass
@@ -78,8 +80,8 @@ FORMATS = {
         Format("docx", raw_text.read_typeset, word_files.is_word_file, general=True, for_reading=True),
         Format("html", raw_text.read_typeset, raw_text.is_web_page, general=True, for_reading=True),
         Format("xlsx", workbook.read, workbook.recognises, general=True),
-        Format("r", saved.read, saved.recognises),
-        Format("matlab", matlab.read, matlab.recognises),
+        Format("r", saved.read, saved.recognises, general=True, gives_way=True),
+        Format("matlab", matlab.read, matlab.recognises, general=True, gives_way=True),
         Format("biom", biom.read, biom.recognises),
         Format("h5ad", h5ad.read, h5ad.recognises),
         Format("10x-h5", tenx.read, tenx.recognises),
@@ -89,7 +91,7 @@ FORMATS = {
         Format("series-matrix", geo_text.read_series_matrix, geo_text.is_series_matrix, geo_text.companions),
         Format("gds", geo_text.read_dataset, geo_text.is_dataset, geo_text.companions),
         Format("gct", gct.read, gct.recognises, gct.companions),
-        Format("arff", arff.read, arff.recognises),
+        Format("arff", arff.read, arff.recognises, general=True, gives_way=True),
         Format("matrix-market", matrix_market.read, matrix_market.recognises, matrix_market.companions),
         Format("uci", bag_of_words.read, bag_of_words.recognises, bag_of_words.companions),
         Format("svmlight", svmlight.read, svmlight.recognises, svmlight.companions),
