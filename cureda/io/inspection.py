@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support.wording import counted, listed
+from cureda.io.grid.names import plainly
 from cureda.io.oddities import code_notes, twin_notes
 from cureda.matrix import Axis
 from cureda.table import Table
@@ -76,7 +76,7 @@ def _value_notes(table: Table) -> Iterator[str]:
 def near_duplicate_groups(meta: pd.DataFrame, column: str | None) -> list[str]:
     """A note if groups such as "Tumour" and "tumour." are probably one."""
     levels = [] if column is None else [str(level) for level in meta[column].dropna().unique()]
-    forms = [normalize("NFKC", level).casefold().strip(". ") for level in levels]
+    forms = list(map(plainly, levels))
     alike = [level for level, form in zip(levels, forms, strict=True) if forms.count(form) > 1]
     return [
         f"The groups {listed(alike, 6)} of {column!r} differ only in spelling, and are kept apart."

@@ -95,6 +95,8 @@ IMPORT_IDS = [f'{{"ImportId":"{name}"}}' for name in SURVEY]
 DOCUMENTS = {
     "pandas' index": csv({"text": TEXTS}, index=True),
     "pandas' index and a code": csv({"body": TEXTS, "y": [0, 0, 1, 1, 1, 1]}, index=True),
+    "index of floats": pd.DataFrame({"answer": TEXTS, "place": PLACES}, np.arange(6.0)).to_csv(),
+    "first id lost": csv({"id": ["", *IDS[1:]], "text": TEXTS}),
     "shuffled index": pd.DataFrame({"answer": TEXTS, "place": PLACES}, [7, 3, 9, 1, 4, 8]).to_csv(),
     "R's write.csv": '"","text","place"\n' + "".join(f'"{n}","{t}","x"\n' for n, t in enumerate(TEXTS, 1)),
     "R's write.table": '"text" "place"\n' + "".join(f'"{n}" "{t}" "x"\n' for n, t in enumerate(TEXTS, 1)),

@@ -97,6 +97,11 @@ def test_date_whose_number_is_lost_is_refused(lost, read):
         read(xlsx(rows, formats={"B4": "yyyy-mm-dd"}))
 
 
+def test_thousands_typed_as_text_are_asked_about(read):
+    with pytest.raises(InputError, match="decimal mark or a thousands mark"):
+        read(xlsx([["gene", "a", "b"], ["x", "5.400", 12], ["y", 830, "1.700"]]))
+
+
 def test_real_dates_stay_dates(reread):
     rows = [["sample", "taken", "a", "b"], *([f"s{n}", datetime.date(1914, 8, n), n, 2] for n in (1, 2, 3))]
     assert reread(xlsx(rows)).row_meta["taken"][0] == "1914-08-01"

@@ -45,7 +45,9 @@ def one_row_each(
     for title in titles:
         cells = sheet.keys(title) if repeated else []
         filled = {label: [row for row in rows if cells[row]] or rows for label, rows in repeated.items()}
-        clashes = [label for label, rows in filled.items() if len({cells[row] for row in rows}) > 1]
+        clashes = [
+            label for label, rows in filled.items() if len({known.plainly(cells[row]) for row in rows}) > 1
+        ]
         clashing |= dict.fromkeys(clashes)
         if clashes and sheet.of_samples:
             dropped.append(title)

@@ -8,7 +8,8 @@ from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.quantities import differ_in_kind
 from cureda.io.grid.remarks import refuse_short_rows
-from cureda.io.grid.roles import split_text_from_numbers, subject_of_rows
+from cureda.io.grid.row_labels import stem, subject_of_rows
+from cureda.io.grid.side_columns import split_text_from_numbers
 from cureda.io.options import ChoiceNeeded
 from cureda.io.text.counting import FORMAT_1
 from cureda.io.text.vectorize import count_terms
@@ -33,7 +34,7 @@ def _are_sentences(cells: list[str]) -> bool:
 
 def _are_one_measurement(columns: Columns, numeric: list[int]) -> bool:
     """Whether columns are like samples or a battery of questions, and unlike age, year and rating."""
-    stems = [re.sub(r"[0-9]+", "", columns.squashed[column]) for column in numeric]
+    stems = [stem(columns, column) for column in numeric]
     if columns.grid.has_header and 2 * len(set(stems)) <= len(stems):
         return True
     varied = all(2 * columns.distinct(column) > min(len(columns.grid), 100) for column in numeric[:20])

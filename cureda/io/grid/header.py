@@ -123,7 +123,9 @@ class _Body:
         values = self.values(cells)
         if self.is_wordy(cells) or len(cells) == self.width - 1:
             return True
-        corner_is_gap = 0 in self.numeric and not all(_WHOLE.fullmatch(row[0]) for row in self.rows)
+        corner_is_gap = self.numeric[:1] == [0] != self.numeric and not all(
+            _WHOLE.fullmatch(row[0]) for row in self.rows
+        )
         if not cells[0] and all(row[0] for row in self.rows) and not corner_is_gap:
             return True
         numbers = [cell for cell in values if is_number(cell)]
@@ -277,7 +279,7 @@ def _count_header_rows(rows: list[Row], body: _Body, *, of_values: bool) -> int:
 
 def _continues_header(first: list[str], second: list[str], body: _Body) -> bool:
     """Whether the second row holds units, or holds the names below a row of groups."""
-    if any(map(is_number, second)):
+    if any(is_number(cell) or len(cell.split()) > 6 for cell in second):
         return False
     units = second[0].lower() in ("", "unit", "units") and all(r[0] for r in body.rows if r is not second)
     fills_gaps = any(below and not above for above, below in zip(first, second, strict=False))

@@ -27,8 +27,12 @@ def _are_types(cells: list[str], roles: list[str]) -> bool:
 
 
 def _are_roles(cells: list[str], *, long: bool = False) -> bool:
+    """With `long`, one at least must be spelled out."""
     filled = [cell for cell in cells if cell]
-    return all(map(_ROLE.fullmatch, filled)) and any(len(cell) > long for cell in filled)
+    roles = list(filter(_ROLE.fullmatch, filled))
+    if any(len(role) > 1 for role in roles):
+        return 2 * len(roles) > len(filled)
+    return not long and len(roles) == len(filled) > 0
 
 
 def _are_questions(cells: list[str], names: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from cureda.table import Kind
 
@@ -11,6 +12,13 @@ _NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
 def squash(name: str) -> str:
     """Lower-case letters and digits only, so that "Gene ID", "gene_id" and "Gene.Id" agree."""
     return name.lower() if name.isalnum() else _NOT_ALPHANUMERIC.sub("", name.lower())
+
+
+def plainly(label: str) -> str:
+    """What stays the same when one label is typed twice: "Normal tissue." and "normal_tissue" agree."""
+    return " ".join(normalize("NFKC", label).casefold().replace("’", "'").replace("_", " ").split()).strip(
+        "."
+    )
 
 
 def _is(pattern: str) -> re.Pattern[str]:

@@ -205,7 +205,9 @@ def _guess_decimal(grid: Grid, likely_values: Sequence[int], job: Job) -> str:
 
 def _grouped_by_points(grid: Grid, columns: Sequence[Any], doubtful: list[str]) -> bool:
     """Whether cells such as 12.500 stand among whole numbers, which no one way of writing decimals gives."""
-    if grid.separator is None or not (len(doubtful) >= 50 or any(cell.endswith("0") for cell in doubtful)):
+    is_typed = grid.separator is not None or grid.unit == "row"  # A sheet's stored number never ends in 0.
+    is_common = grid.separator is not None and len(doubtful) >= 50
+    if not (is_common or (is_typed and any(cell.endswith("0") for cell in doubtful))):
         return False
     start = [cell for column in columns[:50] for cell in trimmed(column.slice(0, 200)).to_pylist()]
     whole = [cell for cell in start if cell.isdecimal() and cell != "0"]

@@ -48,16 +48,12 @@ class _Key:
         return _Key(codes, labels), next(own for own in spellings.values() if len(own) > 1)
 
 
-def _loosely(label: str) -> str:
-    return " ".join(normalize("NFKC", label).casefold().replace("’", "'").replace("_", " ").split())
-
-
 def _spelled_one_way(key: _Key, other: _Key, job: Job, *, of_samples: bool) -> _Key:
     """Accents stored in two ways are one key. So are "Diary" and "diary", if they fill each other's gaps."""
     key, spellings = key.merged(partial(normalize, "NFC"))
     if spellings:
         job.note(f"The accents of {spellings[0]!r} are stored in two ways, which were read as one.")
-    merged, spellings = key.merged(_loosely)
+    merged, spellings = key.merged(known.plainly)
     if not spellings:
         return key
     count = len(np.unique(merged.pairs(other)))

@@ -11,7 +11,8 @@ from cureda.io.grid.columns import Columns
 from cureda.io.grid.measures import is_intensity, split_name
 from cureda.io.grid.numbers import note_oddities
 from cureda.io.grid.remarks import refuse_short_rows
-from cureda.io.grid.roles import Roles, assign_roles, is_summary
+from cureda.io.grid.roles import Roles, assign_roles
+from cureda.io.grid.side_columns import is_summary
 from cureda.io.job import Job
 from cureda.matrix import Floats
 from cureda.table import Table

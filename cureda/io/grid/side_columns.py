@@ -1,0 +1,200 @@
+"""The columns beside the values: text, identifiers, positions, codes and statistics.
+
+A column of numbers is set aside only when its name and its values agree, so that a sample of whole-number
+counts, or a term such as "length", is never lost.
+"""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from cureda.io.grid import names as known
+from cureda.io.grid.columns import Columns
+from cureda.io.grid.measures import split_name
+from cureda.io.grid.quantities import differ_in_kind
+from cureda.io.grid.row_labels import (
+    counts_rows,
+    is_vocabulary,
+    names_rows,
+    rows_are_features,
+    stem,
+)
+
+_MANY_COLUMNS = 20
+_MOST_CODES = 20
+_MOST_SCORES = 30
+_CLASS_WORDS = ("class", "label", "target", "category", "prediction", "y")
+
+
+def _is_positive_whole(columns: Columns, column: int) -> bool:
+    return columns.is_whole(column) and bool(np.mean(columns.present(column) > 0) > 0.9)
+
+
+def _is_place(columns: Columns, column: int) -> bool:
+    squashed = columns.squashed[column]
+    if known.VAGUE_PLACE.match(squashed):
+        return any(known.CHROMOSOME.match(other) or other == "start" for other in columns.squashed[:12])
+    return bool(known.PLACE.match(squashed))
+
+
+def _is_text(columns: Columns, column: int) -> bool:
+    """Whether a column is text. One with a few typos is not, so that they are reported."""
+    numbers, words = columns.numbers[column], columns.words(column)
+    name, squashed = columns.grid.names[column], columns.squashed[column]
+    if numbers and not words:
+        return False
+    labelling = known.names_identifiers(name) or (column == 0 and known.names_labels(name))
+    if labelling or known.CHROMOSOME.match(squashed) or known.DESCRIPTIVE.match(squashed):
+        return True
+    if not words:
+        return column == 0 and not columns.is_empty(0)  # Labels such as "NA" and "null".
+    if _is_place(columns, column):
+        return True
+    codes = known.GROUP.match(squashed) or known.COVARIATE.match(squashed)  # Such as the stages 1, 2 and 2b.
+    if codes and not rows_are_features(columns) and columns.distinct(column) <= _MOST_CODES:
+        return True
+    if column == 0 and len(columns) > 1:
+        return bool(not numbers or words > numbers or columns.is_whole(0)) and not _has_typo(columns)
+    if not numbers:
+        beside = [c for c in (column - 1, column + 1) if 0 < c < len(columns) and columns.numbers[c]]
+        among_numbers = len(beside) == 2 or any(stem(columns, c) == stem(columns, column) for c in beside)
+        odd = columns.odd_cells(column)
+        other_mark = all(re.fullmatch(r"-?[0-9]+[.,][0-9]+", cell) for cell in odd)
+        return not (other_mark or (among_numbers and columns.is_garbled(column)))
+    return numbers < words and not columns.is_garbled(column) and len(set(columns.odd_cells(column))) > 2
+
+
+def _has_typo(columns: Columns) -> bool:
+    """Whether a first column of whole numbers and a few other cells is a sample, rather than mixed labels."""
+    name, numbers = columns.grid.names[0], columns.present(0)
+    if len(numbers) <= columns.words(0) or (columns.grid.has_header and not name):
+        return False
+    stems = {stem(columns, 0), stem(columns, 1)}
+    return len(np.unique(numbers)) < len(numbers) * 0.9 or (len(stems) == 1 and columns.is_garbled(0))
+
+
+def split_text_from_numbers(columns: Columns) -> tuple[list[int], list[int]]:
+    names, filled = columns.grid.names, columns.numbers > 0
+    present = [c for c in range(len(columns)) if names[c] or filled[c] or not columns.is_empty(c)]
+    texts = {c for c in present if _is_text(columns, c)}
+    return sorted(texts), [c for c in present if c not in texts]
+
+
+def _edges(numeric: list[int], qualifies: Callable[[int], bool]) -> list[int]:
+    """The qualifying columns at either end of the numbers."""
+    found = []
+    for side in (numeric, numeric[::-1]):
+        for column in side:
+            if not qualifies(column):
+                break
+            found.append(column)
+    return found
+
+
+def _descriptive_numbers(columns: Columns, numeric: list[int]) -> list[int]:
+    """Identifiers, positions, lengths and class codes."""
+    vocabulary = is_vocabulary(columns, numeric)
+    count = len(columns.grid)
+
+    def qualifies(column: int) -> bool:
+        name, squashed = columns.grid.names[column], columns.squashed[column]
+        if not columns.numbers[column] or (squashed[-1:].isdigit() and not squashed.startswith("unnamed")):
+            return False
+        if known.names_labels(name) and names_rows(columns, column):
+            varied = len(np.unique(columns.present(column))) > columns.numbers[column] / 2
+            return _is_positive_whole(columns, column) and (varied or not vocabulary)
+        if _is_place(columns, column):
+            in_bases = np.median(columns.present(column)) >= 20 or "gc" in squashed
+            plausible = in_bases or (columns.is_whole(column) and not vocabulary)
+            return bool(plausible and np.mean(columns.present(column) > 0) > 0.6)
+        if known.CHROMOSOME.match(squashed):
+            return columns.is_whole(column) and bool(np.all(columns.present(column) != 0))
+        if name and known.ROW_NUMBER.match(squashed) and not re.fullmatch(r"[xv]?1", squashed):
+            return count > 2 and counts_rows(columns, column)
+        return bool(known.CLUSTER_WEIGHT.match(squashed))
+
+    def is_code(column: int) -> bool:
+        squashed = columns.squashed[column]
+        if vocabulary:
+            around = [columns.grid.names[c] for c in (numeric[:3] if column <= numeric[1] else numeric[-3:])]
+            name = columns.grid.names[column]
+            if not (name.isalpha() and name.islower()):  # Such as class_label or Category, among words.
+                return bool(known.GROUP.match(squashed) or squashed in _CLASS_WORDS) and columns.is_whole(
+                    column
+                )
+            return squashed in _CLASS_WORDS and around != sorted(around)
+        if rows_are_features(columns):  # Then "tumour" and "treatment" are samples.
+            return False
+        if known.GROUP.match(squashed):
+            levels = columns.distinct(column)
+            neighbour = numeric[len(numeric) // 2]
+            named = squashed in ("class", "label", "classlabel", "target", "group")
+            unlike = named or columns.distinct(neighbour) > 4 * levels
+            return unlike and columns.is_whole(column) and levels <= min(max(count / 2, 2), _MOST_CODES)
+        return len(numeric) > _MANY_COLUMNS and bool(known.COVARIATE.match(squashed))
+
+    found = set(_edges(numeric, lambda column: qualifies(column) or is_code(column)))
+    if not vocabulary:
+        found.update(filter(qualifies, numeric))
+    return sorted(found)
+
+
+def _test_results(columns: Columns, numeric: list[int]) -> list[int]:
+    """P-values, and the fold changes and statistics that come with them."""
+    tests = [c for c in numeric if known.TEST_RESULT.search(columns.grid.names[c])]
+    tests = [c for c in tests if np.all(columns.present(c) <= 1) and np.all(columns.present(c) >= 0)]
+    extras = [c for c in numeric if known.EFFECT.match(columns.squashed[c])]
+    if tests and extras:
+        extras += [c for c in numeric if known.TEST_STATISTIC.match(columns.squashed[c])]
+    # A table of nothing but fold changes is about them.
+    return sorted({*tests, *extras}) if len(numeric) - len({*tests, *extras}) >= 2 else tests
+
+
+def is_summary(name: str, values: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether `values` is what its name says: the total or the mean of `parts` along their first axis."""
+    squashed = known.squash(name)
+    if len(parts) < 2 or not (known.TOTAL.match(squashed) or known.MEAN.match(squashed)):
+        return False
+    with np.errstate(all="ignore"):
+        expected = np.nansum(parts, axis=0)
+        if known.MEAN.match(squashed):
+            expected = expected / np.sum(~np.isnan(parts), axis=0)
+        whole = known.TOTAL.match(squashed) and np.all(expected == np.round(expected))
+        slack = 0 if whole else 0.01 * np.abs(expected) + 0.006
+        given = ~np.isnan(values)  # A sum over a missing value is often left out.
+        agrees = (np.abs(values - expected) <= slack)[given]
+        return bool(np.any(values[given] != 0) and np.mean(agrees) > 0.9)
+
+
+def _summaries(columns: Columns, numeric: list[int]) -> list[int]:
+    def is_named_so(column: int) -> bool:
+        return any(
+            pattern.match(columns.squashed[column]) for pattern in (known.TOTAL, known.MEAN, known.SPREAD)
+        )
+
+    if not (named := sorted(set(_edges(numeric, is_named_so)))):
+        return []
+    parts = columns.values[[column for column in numeric if column not in named]]
+    return named if any(is_summary(columns.grid.names[c], columns.values[c], parts) for c in named) else []
+
+
+def find_scores(columns: Columns, numeric: list[int]) -> list[int]:
+    """Columns about a gene or protein as a whole, such as its score or its number of peptides."""
+    names = columns.grid.names
+    ends = sorted({*numeric[:_MOST_SCORES], *numeric[-_MOST_SCORES:]})
+    named = [column for column in ends if (parts := split_name(names[column])) and not parts[1]]
+    rest = [column for column in numeric if column not in named]
+    # A short name such as SD or CoV may well be a sample's.
+    scores = [c for c in named if len(names[c]) > 6 or differ_in_kind(columns, [c], rest)]
+    return scores if len(rest) > 1 else []
+
+
+def guess_annotations(columns: Columns, numeric: list[int]) -> list[int]:
+    aside: list[int] = []
+    for find in (_descriptive_numbers, _test_results, _summaries):
+        found = find(columns, numeric)
+        if len(found) < len(numeric):
+            aside += found
+            numeric = sorted(set(numeric) - set(found))
+    return aside
