@@ -18,6 +18,7 @@ Scheme = Literal["symbol", "namesake", "ensembl", "entrez", "accession", "hgu95"
 
 _SAMPLE = 600
 _MOST = 0.5
+_MANY_WORDS = 20
 _CURRENT_IDS = 0.95
 """The share of a real list's Entrez ids that have not been retired."""
 _ENTREZ_ODDS = 1e4
@@ -40,6 +41,8 @@ _GENE_ID = re.compile(
 
 def _first_part(label: str) -> str:
     """Of "TP53|7157", "TP53 (7157)", "TP53 /// WRAP53" or "sp|P04637|P53_HUMAN"."""
+    if label.isalnum():
+        return label
     match = _FIRST_PART.match(label)
     return match[1] if match else ""
 
@@ -118,15 +121,14 @@ def _share_of_entrez(labels: list[str]) -> float:
 
 def _symbols(labels: list[str]) -> tuple[Scheme, float]:
     words = [word for word in map(_first_part, labels) if not _TOO_SHORT_TO_TELL.fullmatch(word)]
-    capitalised = [word for word in words if word != word.lower()]
-    if not words or len(capitalised) < 0.1 * len(words):
-        return "symbol", 0.0
-    found = _by_symbol(capitalised, any_case=True) >= 0
-    symbols = [word for word, is_found in zip(capitalised, found, strict=True) if is_found]
+    # A few English words may all be symbols too, but not half of twenty.
+    candidates = [word for word in words if word != word.lower() or len(words) >= _MANY_WORDS]
+    found = _by_symbol(candidates, any_case=True) >= 0
+    symbols = [word for word, is_found in zip(candidates, found, strict=True) if is_found]
     # CA1, CA2, CA3 or PC1, PC2, PC3 is a numbered series, whatever genes share the names.
     if len({word.rstrip("0123456789") for word in symbols}) < min(3, max(2, len(words))):
         return "symbol", 0.0
-    others = [word for word, is_found in zip(capitalised, found, strict=True) if not is_found]
+    others = [word for word, is_found in zip(candidates, found, strict=True) if not is_found]
     unlisted = sum(bool(_UNLISTED_SYMBOL.fullmatch(word) or _GENE_ID.match(word)) for word in others)
     is_human = _share([word[:2].isupper() for word in symbols if word[:2].isalpha()] or [True]) >= _MOST
     return "symbol" if is_human else "namesake", (len(symbols) + unlisted) / len(words)

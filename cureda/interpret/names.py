@@ -74,7 +74,9 @@ def annotation(table: Table, axis: Axis, name: str, indices: Any = None) -> list
     """One annotation column, or some places in it, as text. A missing value is empty."""
     values = annotation_values(table, axis, name)
     chosen = values if indices is None else values.take(np.asarray(indices, dtype=np.intp))
-    return list(map(as_text, chosen.tolist()))
+    # An Arrow-backed array's own tolist is many times slower.
+    items = chosen.to_numpy(dtype=object) if isinstance(chosen.dtype, pd.StringDtype) else chosen
+    return [item if isinstance(item, str) else as_text(item) for item in items.tolist()]
 
 
 def display_names(table: Table, axis: Axis, indices: Iterable[int], column: str | None) -> list[str]:

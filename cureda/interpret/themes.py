@@ -14,7 +14,7 @@ from cureda.matrix import Indices
 
 LIST_LENGTHS = (100, 25)
 """The short list is tried if the long one has no theme, since a tight handful is lost among a hundred."""
-STRICT_LEVEL = 0.01
+STRICT_LEVEL = 0.005
 FEWEST_MEMBERS = 3
 LEAST_FOLD = 2.0
 _NEARLY_AS_SURE = 0.85

@@ -55,6 +55,7 @@ def test_the_facts_of_a_gene():
         (SYMBOLS, "symbol"),
         (["TP53", "MYC"], "symbol"),
         ([symbol.capitalize() for symbol in SYMBOLS], "namesake"),
+        ([symbol.lower() for symbol in SYMBOLS], "namesake"),
         (ENTREZ, "entrez"),
         ([f"{entrez}_at" for entrez in ENTREZ], "entrez"),
         ([f"ENSG{number:011}.3" for number in range(50)], "ensembl"),
