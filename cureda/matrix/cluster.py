@@ -38,6 +38,10 @@ def _run_part(jobs: Jobs[T], merge: Callable[[Iterable[T]], Any], part: Any) -> 
     return merge(part.run(jobs) if hasattr(part, "run") else (job(part) for _, job in jobs))
 
 
+def _nothing() -> None:
+    pass
+
+
 @dataclass(eq=False)
 class ClusterSource:
     """Blocks that Dask can make again, so that the loss of a worker loses nothing."""
@@ -51,6 +55,8 @@ class ClusterSource:
 
     Neighbouring blocks that have the very same part are dealt with by one task.
     """
+    check: Callable[[], None] = _nothing
+    """Raises if the values have changed. The client calls it after each pass."""
 
     def tasks(self, jobs: Jobs[T], merge: Callable[[Iterable[T]], Any]) -> Iterator[_Task]:
         for _, neighbours in groupby(jobs, lambda job: id(self.parts[job[0]])):
@@ -63,6 +69,7 @@ class ClusterSource:
         with closing(evaluate(self.tasks(jobs, list))) as outcomes:
             for _, results in outcomes:
                 yield from results
+        self.check()
 
 
 class ClusterMatrix(BlockedMatrix):
@@ -86,6 +93,7 @@ class ClusterMatrix(BlockedMatrix):
                 yield result
                 done += len(blocks)
                 progress.report(task, done, len(numbers))
+        self.source.check()
 
     def _addends(self, job_for: JobFor[Floats], task: str) -> Iterator[Floats]:
         return self._merged(job_for, task, sum, lambda group: delayed(sum)([work for _, work in group]))

@@ -24,9 +24,9 @@ _BYTES_PER_STORED_ENTRY = 12
 def node_in_blocks(path: Path, node: Any, open_node: NodeOpener) -> Matrix:
     reopen = partial(open_node, path, node.name)
     if not is_group(node):
-        return dense_in_blocks(path, reopen)
+        return dense_in_blocks(path, reopen, node.name)
     layout, shape = sparse_layout(node)
-    return sparse_in_blocks(path, reopen, shape, "rows" if layout == "csr" else "cols")
+    return sparse_in_blocks(path, reopen, shape, "rows" if layout == "csr" else "cols", node.name)
 
 
 def node_bytes(node: Any) -> int:

@@ -28,7 +28,7 @@ def _read_dense(open_array: Opener, axis: Axis, spans: Iterable[slice]) -> Gener
             yield array[span, :] if axis == "rows" else array[:, span].T
 
 
-def dense_in_blocks(path: Path, open_array: Opener) -> Matrix:
+def dense_in_blocks(path: Path, open_array: Opener, node: str = "") -> Matrix:
     with open_array() as array:
         check_form(array)
         shape, chunk = array.shape, array.chunks
@@ -36,7 +36,7 @@ def dense_in_blocks(path: Path, open_array: Opener) -> Matrix:
     axis = block_axis(shape, chunk or _PAGE)
     height, width = shape if axis == "rows" else shape[::-1]
     bounds = dense_bounds((height, width), chunk[axis == "cols"] if chunk else 1)
-    return FileSource(path, partial(_read_dense, open_array, axis), bounds, width).as_matrix(axis)
+    return FileSource(path, partial(_read_dense, open_array, axis), bounds, width, node=node).as_matrix(axis)
 
 
 def _read_sparse(open_group: Opener, width: int, spans: Iterable[slice]) -> Generator[Any, None, None]:
@@ -51,7 +51,7 @@ def _read_sparse(open_group: Opener, width: int, spans: Iterable[slice]) -> Gene
             yield block
 
 
-def sparse_in_blocks(path: Path, open_group: Opener, shape: tuple[int, int], axis: Axis) -> Matrix:
+def sparse_in_blocks(path: Path, open_group: Opener, shape: tuple[int, int], axis: Axis, node: str) -> Matrix:
     """A CSR matrix has its blocks along "rows", and a CSC one along "cols"."""
     height, width = shape if axis == "rows" else shape[::-1]
     check_shape(path.name, shape, entries=0)
@@ -62,4 +62,5 @@ def sparse_in_blocks(path: Path, open_group: Opener, shape: tuple[int, int], axi
         if indptr[0] != 0 or np.any(np.diff(indptr) < 0) or indptr[-1] > group["data"].shape[0]:
             raise ValueError("the index of its sparse matrix is inconsistent")
     read = partial(_read_sparse, open_group, width)
-    return FileSource(path, read, sparse_bounds(indptr), width, nonzeros=int(indptr[-1])).as_matrix(axis)
+    source = FileSource(path, read, sparse_bounds(indptr), width, nonzeros=int(indptr[-1]), node=node)
+    return source.as_matrix(axis)

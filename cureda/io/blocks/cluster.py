@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 from types import ModuleType
@@ -78,9 +77,9 @@ def _read_by_workers(matrix: BlockedMatrix, file: FileSource) -> Matrix:
     entry_points, task_start = set(file.entry_points), 0
     for block in range(len(file.bounds) - 1):
         if not parts or (block in entry_points and block - task_start >= _BLOCKS_PER_TASK):
-            part, task_start = copy(file), block
+            part, task_start = file.for_worker(), block
         parts.append(part)
-    source = ClusterSource(file.shape, file.bounds, file.stored, file.is_sparse, parts)
+    source = ClusterSource(file.shape, file.bounds, file.stored, file.is_sparse, parts, file.check_chunks)
     return ClusterMatrix(source, matrix.edits, matrix.bounds, matrix.shape[1])
 
 
@@ -105,10 +104,28 @@ def _handed_over(matrix: Matrix, client: Any) -> Matrix:
 
 
 def on_cluster(table: Table) -> Table:
-    """The same table, with its passes run by the workers. Call it, and use the result, inside `connect`.
+    """The same table, with its passes run by the workers of the current `distributed.Client`.
 
-    The workers read a table that is on disk for themselves, at the same path. One that is in memory is
-    handed over in blocks.
+    Use the result while that client is connected: errors and factors are computed on first use.
+
+    Parameters
+    ----------
+    table : Table, DataFrame, AnnData or array of shape (m, n)
+        The workers read a table that is on disk for themselves, at the same path. One that is in memory
+        is handed over in blocks.
+
+    Returns
+    -------
+    Table of shape (m, n)
+        With the same labels and annotations.
+
+    Examples
+    --------
+    >>> import cureda
+    >>> from distributed import Client
+    >>> with Client(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address="127.0.0.1:0"):
+    ...     cureda.cur(cureda.on_cluster([[1, 2, 3], [4, 5, 6], [7, 8, 10]]), 2).rows
+    array([2, 0])
     """
     _distributed()
     from cureda.matrix.scheduling import current_client

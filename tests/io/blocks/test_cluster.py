@@ -13,6 +13,7 @@ import pandas as pd
 import psutil
 import pytest
 import scipy.sparse as sp
+import zarr
 from distributed import Event, LocalCluster
 from numpy.testing import assert_allclose
 
@@ -61,6 +62,16 @@ def assert_as_in_memory(table, values, **options):
     assert (list(found.rows), list(found.cols)) == (list(expected.rows), list(expected.cols))
     assert_allclose([found.error, found.bound], [expected.error, expected.bound], rtol=1e-9)
     assert_allclose(found.U, expected.U, rtol=1e-8, atol=1e-12)
+
+
+def test_a_zarr_chunk_that_changes_is_reported_on_a_cluster(client, tmp_path):
+    array = zarr.create_array(tmp_path / "store", data=VALUES, chunks=(100, 12))
+    matrix = on_cluster(cureda.read_table(tmp_path / "store", on_disk=True)).matrix
+    assert_allclose(matrix.gram(), VALUES.T @ VALUES)
+    array[:100] = 1.0
+    for work in (matrix.gram, matrix.toarray):
+        with pytest.raises(InputError, match="has changed"):
+            work()
 
 
 def test_a_dask_array_is_compared_as_in_memory_and_never_reaches_the_client(client, monkeypatch):

@@ -8,7 +8,6 @@ import sys
 from decimal import Decimal
 from types import SimpleNamespace
 
-import anndata
 import h5py
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ import zarr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import cureda
+from cureda._support import progress
 from cureda.errors import InputError
 from cureda.io.blocks import dense_or_stored_bytes, parquet, parquet_values, zarr_store
 from cureda.table import NumberedLabels
@@ -36,7 +36,9 @@ def frame(values):
 def cells(values, container=np.asarray):
     labelled = frame(values)
     obs = pd.DataFrame({"type": pd.Categorical(np.resize(["B", "T"], len(values)))}, labelled.index)
-    return anndata.AnnData(container(values), obs, pd.DataFrame(index=labelled.columns))
+    return pytest.importorskip("anndata").AnnData(
+        container(values), obs, pd.DataFrame(index=labelled.columns)
+    )
 
 
 def save_npy(path, values):
@@ -49,7 +51,7 @@ def save_zarr(path, values, version=3):
 
 
 def save_cells_as_zarr(path, data):
-    anndata.io.write_elem(zarr.open_group(path, mode="w", zarr_format=2), "/", data)
+    pytest.importorskip("anndata").io.write_elem(zarr.open_group(path, mode="w", zarr_format=2), "/", data)
 
 
 WRITERS = {
@@ -57,13 +59,13 @@ WRITERS = {
     "npy by columns": lambda path, values: save_npy(path, np.asfortranarray(values.astype(">f4"))),
     "parquet": lambda path, values: frame(values).to_parquet(path),
     "parquet in groups": lambda path, values: frame(values).astype("f4").to_parquet(path, row_group_size=13),
-    "h5ad": lambda path, values: cells(values).write_h5ad(path),
-    "h5ad in chunks": lambda path, values: cells(values).write_h5ad(path, compression="gzip"),
-    "h5ad csr": lambda path, values: cells(values, sp.csr_matrix).write_h5ad(path),
-    "h5ad csc": lambda path, values: cells(values, sp.csc_matrix).write_h5ad(path),
+    "h5ad by anndata": lambda path, values: cells(values).write_h5ad(path),
+    "h5ad in chunks by anndata": lambda path, values: cells(values).write_h5ad(path, compression="gzip"),
+    "h5ad csr by anndata": lambda path, values: cells(values, sp.csr_matrix).write_h5ad(path),
+    "h5ad csc by anndata": lambda path, values: cells(values, sp.csc_matrix).write_h5ad(path),
     "zarr": save_zarr,
     "zarr 2": lambda path, values: save_zarr(path, values, 2),
-    "zarr cells": lambda path, values: save_cells_as_zarr(path, cells(values, sp.csr_matrix)),
+    "zarr by anndata": lambda path, values: save_cells_as_zarr(path, cells(values, sp.csr_matrix)),
 }
 
 
@@ -149,7 +151,7 @@ def test_parquet_that_cannot_be_read_in_blocks_says_why(path, table, message):
         cureda.read_table(path, on_disk=True)
 
 
-def test_a_layer_can_be_chosen(path):
+def test_an_anndata_layer_can_be_chosen(path):
     data = cells(TALL)
     data.layers["counts"] = sp.csr_matrix(2 * TALL)
     data.write_h5ad(path)
@@ -190,7 +192,7 @@ def test_pickles_are_never_loaded(tmp_path):
             cureda.read_table(tmp_path / name, on_disk=True)
 
 
-@pytest.mark.parametrize("writer", ["npy", "parquet", "h5ad"])
+@pytest.mark.parametrize("writer", ["npy", "parquet", "h5ad by anndata"])
 def test_a_file_cut_short_is_reported(path, writer):
     WRITERS[writer](path, TALL)
     os.truncate(path, path.stat().st_size - 9)
@@ -199,8 +201,8 @@ def test_a_file_cut_short_is_reported(path, writer):
 
 
 @pytest.mark.parametrize("part", ["indices", "indptr"])
-def test_a_sparse_index_out_of_range_is_reported_and_does_not_crash(path, part):
-    WRITERS["h5ad csr"](path, TALL)
+def test_an_anndata_sparse_index_out_of_range_is_reported_and_does_not_crash(path, part):
+    WRITERS["h5ad csr by anndata"](path, TALL)
     with h5py.File(path, "a") as file:
         file["X"][part][40] = 10**6
     with pytest.raises(InputError, match="damaged"):
@@ -215,4 +217,29 @@ def test_a_file_that_changes_or_vanishes_between_passes_is_reported(path):
         matrix.gram()
     path.unlink()
     with pytest.raises(InputError, match="must stay in place"):
+        matrix.gram()
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("value", [5.0, 0.0], ids=["rewritten", "deleted"])
+def test_a_zarr_chunk_that_changes_is_reported(path, version, value):
+    group = zarr.open_group(path, mode="w", zarr_format=version)
+    array = group.create_array("deep/values", data=TALL, chunks=(20, 20))
+    result = cureda.cur(cureda.read_table(path, on_disk=True), 2)
+    group.create_array("beside", data=np.arange(3))
+    assert_array_equal(result.R, TALL[result.rows])
+    array[20:40] = value
+    with pytest.raises(InputError, match="has changed since it was opened"):
+        _ = result.C
+
+
+def test_a_change_in_the_middle_of_a_pass_is_reported(path):
+    save_zarr(path, TALL)
+    matrix = cureda.read_table(path, on_disk=True).matrix
+
+    def rewrite(task, done, total):
+        if done == 1:
+            zarr.open_array(path)[:] = 1.0
+
+    with progress.listen(rewrite), pytest.raises(InputError, match="has changed"):
         matrix.gram()
