@@ -15,8 +15,10 @@ REFERENCE_DATA = Path(os.environ.get("CUREDA_REFERENCE_DATA", Path(__file__).par
 
 
 def bundled(name: str) -> Floats:
+    """Prepared as in the papers, so that the figures do not move when the proposed steps improve."""
     table = cureda.load_dataset(name)
-    return np.ascontiguousarray(cureda.prepare(table, table.about.recommended_steps or ()).matrix.toarray())
+    steps = "min-label-length:5,unit-rows" if table.matrix.is_sparse else "center-rows"
+    return np.ascontiguousarray(cureda.prepare(table, steps).matrix.toarray())
 
 
 def reference(name: str) -> cureda.Table | None:

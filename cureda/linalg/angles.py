@@ -21,8 +21,20 @@ def _angles(inside: Floats, outside: Floats) -> Floats:
 
 
 def canonical_angles(first: Any, second: Any) -> Floats:
-    """The angles in radians, ascending, between the column spaces of two arrays of equal height.
+    """The canonical angles between the column spaces of two arrays.
 
+    Parameters
+    ----------
+    first, second : arrays of shape (m, a) and (m, b)
+        Their columns need be neither orthonormal nor independent.
+
+    Returns
+    -------
+    ndarray of shape (r,)
+        The angles in radians, ascending, where r is the lower of the two ranks.
+
+    Examples
+    --------
     >>> canonical_angles([[1], [0]], [[1], [1]]).round(4)
     array([0.7854])
     """

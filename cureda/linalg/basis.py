@@ -13,6 +13,8 @@ from cureda.matrix import Floats, Indices
 
 DEPENDENT = 1e-13
 """A vector is dependent if what is new in it is this small beside the terms that cancel to give it."""
+_LONG = 5000  # Length from which one pass over all the picks beats a pass for each.
+_PLAIN = 1e-6  # The least squared singular value of scaled picks that are plainly independent.
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,22 @@ class Basis:
         return int(np.searchsorted(self.independent, count))
 
 
+def _if_plainly_independent(picks: Floats, floor: float) -> Floats | None:
+    """The directions of Gram–Schmidt as rows, by Cholesky QR done twice, unless a pick is in any doubt."""
+    gram = picks @ picks.T
+    sizes = np.maximum(np.sqrt(np.diagonal(gram)), max(floor, 1e-100))
+    if not np.isfinite(gram).all() or np.linalg.eigvalsh(gram / np.outer(sizes, sizes))[0] < _PLAIN:
+        return None
+    rough = (np.linalg.inv(np.linalg.cholesky(gram / np.outer(sizes, sizes))) / sizes) @ picks
+    return np.asarray(np.linalg.inv(np.linalg.cholesky(rough @ rough.T)) @ rough)
+
+
 def orthonormalize(picks: Floats, floor: float = 0.0, tolerance: float = DEPENDENT) -> Basis:
     """Gram–Schmidt on the rows of `picks`. Sizes below `floor` count as `floor` in the rank test."""
     most = min(picks.shape)
+    is_long = picks.shape[1] > max(_LONG, len(picks)) and most > 0
+    if is_long and (found := _if_plainly_independent(picks, floor)) is not None:
+        return Basis(found.T, np.arange(most))
     directions = np.empty((most, picks.shape[1]))
     recipes = np.zeros((most, most))  # Column i builds direction i from the independent picks.
     sizes = np.empty(most)

@@ -25,38 +25,86 @@ _MISSED = 0.02  # The share of each residual's square that the new directions ma
 _ROUNDS = 12
 
 
-def _directions(gram: Floats, least: float) -> Floats:
-    """The combinations that make orthonormal the vectors with this Gram matrix, less the faint ones."""
-    squares, combinations = np.linalg.eigh(gram)
-    return np.asarray(combinations[:, squares > least] / np.sqrt(squares[squares > least]))
+class _Rows:
+    """Rows that grow in number. Spare room costs no memory until it is written to."""
+
+    def __init__(self, room: int, length: int) -> None:
+        self._buffer, self._count = np.empty((room, length)), 0
+
+    @property
+    def all(self) -> Floats:
+        return self._buffer[: self._count]
+
+    def append(self, rows: Floats) -> None:
+        if self._count + len(rows) > len(self._buffer):
+            held, self._buffer = self.all, np.empty((2 * (self._count + len(rows)), rows.shape[1]))
+            self._buffer[: self._count] = held
+        self._buffer[self._count : self._count + len(rows)] = rows
+        self._count += len(rows)
 
 
 class _Subspace:
-    """An orthonormal basis B, as rows, with G B = B `inner` + `outflow`ᵀ `couplings`, and likewise for Y."""
+    """An orthonormal basis B, with G B = B `inner` + F `couplings` and Y = B `images` + F[:, :a].
+
+    F, the outflow, is orthogonal to B. It is held as X − B `absorbed`, so that X never changes.
+    """
 
     def __init__(self, ritz: RitzPairs, apply: Callable[[Floats], Floats], images: Floats) -> None:
-        self.apply, self.basis, self.inner = apply, ritz.vectors.T, np.diag(ritz.values)
-        self.images = self.basis @ images
-        # The first rows are Y's part outside the subspace.
-        self.outflow = np.vstack([images.T - self.images.T @ self.basis, ritz.outflow])
-        self.couplings = np.vstack([np.zeros((images.shape[1], len(ritz.values))), ritz.couplings])
+        length, width = images.shape
+        self._apply, self._known = apply, ritz.vectors.T
+        self._added, self._sources = _Rows(4 * width, length), _Rows(5 * width + 1, length)
+        self.inner, self.images = np.diag(ritz.values), self._known @ images
+        self.couplings = np.vstack([np.zeros((width, len(ritz.values))), ritz.couplings])
+        self._absorbed, self._products = np.empty((0, 0)), np.empty((0, 0))
+        self._add_sources(images.T - self.images.T @ self._known)
+        self._add_sources(ritz.outflow[None])
 
-    def extend(self, vectors: Floats, least: float) -> None:
-        """Add the part of these rows that is new, where its square is above `least`."""
-        for floor in (least, 0.25):
-            vectors = vectors - (vectors @ self.basis.T) @ self.basis
-            vectors = _directions(vectors @ vectors.T, floor).T @ vectors
-        if not len(vectors):
-            return
-        products, old = self.apply(vectors.T).T, len(self.basis)
-        self.basis = np.vstack([self.basis, vectors])
-        inner, entering = products @ self.basis.T, self.outflow @ vectors.T
-        self.inner = np.vstack([np.hstack([self.inner, inner[:, :old].T]), inner])
-        self.images = np.vstack([self.images, entering[: self.images.shape[1]].T])
-        self.outflow -= entering @ vectors
-        self.outflow = np.vstack([self.outflow, products - inner @ self.basis])
-        self.couplings = np.pad(self.couplings, (0, len(vectors)))
-        self.couplings[-len(vectors) :, old:] = np.eye(len(vectors))
+    def coordinates(self, rows: Floats) -> Floats:
+        return np.hstack([rows @ self._known.T, rows @ self._added.all.T])
+
+    def _outside(self, rows: Floats, coordinates: Floats) -> Floats:
+        part = coordinates[:, : len(self._known)] @ self._known
+        if len(self._added.all):
+            part += coordinates[:, len(self._known) :] @ self._added.all
+        return np.subtract(rows, part, out=part)
+
+    def _add_sources(self, rows: Floats) -> None:
+        self._sources.append(rows)
+        products, old = rows @ self._sources.all.T, len(self._products)
+        self._products = np.vstack([np.hstack([self._products, products[:, :old].T]), products])
+        self._absorbed = np.pad(self._absorbed, ((0, 0), (0, len(rows))))
+
+    @property
+    def outflow_gram(self) -> Floats:
+        return self._products - self._absorbed.T @ self._absorbed
+
+    def outflow(self, combinations: Floats) -> Floats:
+        """These combinations of the columns of F, as rows."""
+        return combinations @ self._sources.all - (combinations @ self._absorbed.T) @ self._added.all
+
+    def extend(self, rows: Floats, least: float) -> bool:
+        """Add what is new in these rows. False if a part was left out, its square being below `least`."""
+        wanted = len(rows)
+        for _ in range(2):
+            before = float(row_squares(rows).max(initial=0.0))
+            rows = self._outside(rows, self.coordinates(rows))
+            squares, combinations = np.linalg.eigh(rows @ rows.T)
+            kept = squares > least * before
+            rows = (combinations[:, kept] / np.sqrt(squares[kept])).T @ rows
+            if np.all(squares[kept] > 1e-3 * before):  # So little cancelled that once is enough.
+                break
+        if len(rows):
+            products, old = self._apply(rows.T).T, len(self.inner)
+            entering = rows @ self._sources.all.T
+            self._added.append(rows)
+            inner = self.coordinates(products)
+            self.inner = np.vstack([np.hstack([self.inner, inner[:, :old].T]), inner])
+            self.images = np.vstack([self.images, entering[:, : self.images.shape[1]]])
+            self._absorbed = np.vstack([self._absorbed, entering])
+            self._add_sources(self._outside(products, inner))
+            self.couplings = np.pad(self.couplings, (0, len(rows)))
+            self.couplings[-len(rows) :, old:] = np.eye(len(rows))
+        return len(rows) == wanted
 
 
 def _top(matrix: Floats) -> tuple[float, Floats]:
@@ -81,15 +129,14 @@ def bracketed_norms(family: Family, ritz: RitzPairs, apply: Callable[[Floats], F
     """‖A − L K Rᵀ‖₂ for each member, for a tall A; NaN where the bracket does not close."""
     assert family.images is not None
     space = _Subspace(ritz, apply, family.images)
-    space.extend(family.right.T, 1e-14)
     norms, members = np.full(len(family), np.nan), list(range(len(family)))
-    # A pick that lies almost, but not quite, among the singular vectors would leave a part of R outside.
-    if row_squares(family.right.T - (family.right.T @ space.basis.T) @ space.basis).max(initial=0) > 1e-20:
+    if not space.extend(family.right.T, 1e-14):  # A pick lies among the singular vectors, or very nearly.
         return norms
+    right = space.coordinates(family.right.T).T
     lower = np.zeros(len(family))
     for _ in range(_ROUNDS):
         progress.report("Measuring errors", len(family) - len(members), len(family))
-        gram, right = space.outflow @ space.outflow.T, space.basis @ family.right
+        gram, right = space.outflow_gram, np.pad(right, ((0, len(space.inner) - len(right)), (0, 0)))
         of_images = gram[: space.images.shape[1]]
         common, mixed = space.couplings.T @ gram @ space.couplings, (of_images @ space.couplings).T
         residuals = {}
@@ -110,7 +157,7 @@ def bracketed_norms(family: Family, ritz: RitzPairs, apply: Callable[[Floats], F
                 residuals[member][: len(kept)] -= kept @ vector
         if not (members := list(residuals)):
             break
-        space.extend(_covering(np.array(list(residuals.values())), gram) @ space.outflow, 1e-6)
+        space.extend(space.outflow(_covering(np.array(list(residuals.values())), gram)), 1e-6)
     return norms
 
 

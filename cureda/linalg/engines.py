@@ -70,7 +70,21 @@ class Exact(Engine):
 
 @dataclass(frozen=True, kw_only=True)
 class Lanczos(Engine):
-    """Options of `svd="lanczos"`."""
+    """Options of `svd="lanczos"`: only the leading vectors, to full accuracy.
+
+    Parameters
+    ----------
+    tolerance : float, default=1e-10
+        The relative residual at which a vector is accepted, at most 1e-4.
+    restarts : int, default=500
+        Raise `ConvergenceError` after this many restarts.
+
+    Examples
+    --------
+    >>> import cureda, numpy as np
+    >>> cureda.decompose(np.diag(np.arange(20.0)), 2, Lanczos(tolerance=1e-12)).s.round(9)
+    array([19., 18.])
+    """
 
     name = "lanczos"
     title = "Lanczos"
@@ -88,7 +102,21 @@ class Lanczos(Engine):
 
 @dataclass(frozen=True, kw_only=True)
 class Randomized(Engine):
-    """Options of `svd="randomized"`."""
+    """Options of `svd="randomized"`: an estimate of the leading vectors from a few passes.
+
+    Parameters
+    ----------
+    oversampling : int, default=10
+        Random vectors drawn beyond those wanted.
+    iterations : int, default=2
+        Subspace iterations. Each takes two more passes, and improves the estimate.
+
+    Examples
+    --------
+    >>> import cureda, numpy as np
+    >>> cureda.decompose(np.diag(0.5 ** np.arange(40)), 2, Randomized(iterations=4)).s.round(6)
+    array([1. , 0.5])
+    """
 
     name = "randomized"
     title = "Randomized"
@@ -107,7 +135,23 @@ class Randomized(Engine):
 
 @dataclass(frozen=True, kw_only=True)
 class Adaptive(Engine):
-    """Options of `svd="adaptive"`."""
+    """Options of `svd="adaptive"`: a randomized estimate that grows until it meets a tolerance.
+
+    Parameters
+    ----------
+    tolerance : float, default=0.1
+        The Frobenius error allowed, as a share of the table's norm.
+    block : int, default=10
+        Vectors added at a time.
+    max_rank : int, default=1500
+        Raise `ConvergenceError` beyond this many vectors.
+
+    Examples
+    --------
+    >>> import cureda, numpy as np
+    >>> cureda.decompose(np.diag(0.5 ** np.arange(40)), svd=Adaptive(tolerance=0.01)).V.shape
+    (40, 10)
+    """
 
     name = "adaptive"
     title = "Adaptive randomized"
@@ -130,7 +174,21 @@ class Adaptive(Engine):
 
 @dataclass(frozen=True, kw_only=True)
 class IncrementalQR(Engine):
-    """Options of `svd="incremental-qr"`."""
+    """Options of `svd="incremental-qr"`: an estimate with a guaranteed error, built in one pass.
+
+    Parameters
+    ----------
+    tolerance : float, default=1e-4
+        A direction is dropped when it holds less than this share of the norm.
+    max_rank : int, default=1500
+        Raise `ConvergenceError` beyond this many directions.
+
+    Examples
+    --------
+    >>> import cureda, numpy as np
+    >>> cureda.decompose(np.diag([4, 2, 1e-3]), svd=IncrementalQR(tolerance=0.01)).s
+    array([4., 2.])
+    """
 
     name = "incremental-qr"
     title = "Incremental QR"

@@ -83,6 +83,21 @@ class _Accumulator:
 def incremental_qr(blocks: Iterable[Any], *, tolerance: float = 1e-4) -> IncrementalFactors:
     """Factor A ≈ Q R in one pass over `blocks`, its successive m × b blocks of columns.
 
+    Parameters
+    ----------
+    blocks : iterable of arrays of shape (m, b) or (m,)
+        The columns of A, in order. No block is kept.
+    tolerance : float, default=1e-4
+        A direction is dropped when it holds less than this share of the norm.
+
+    Returns
+    -------
+    IncrementalFactors
+        `Q` of shape (m, r) with orthonormal columns, and `R` of shape (r, n); the number of `deletions`;
+        and two bounds on ‖A − Q R‖_F, Sorensen and Embree's `bound` and the sharper `discarded`.
+
+    Examples
+    --------
     >>> incremental_qr([[[1, 2], [2, 4]], [[3], [6]]]).R.shape
     (1, 3)
     """

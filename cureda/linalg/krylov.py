@@ -18,7 +18,7 @@ TOLERANCE = 1e-10
 
 _MOST_ENTRIES = 2**26  # 512 MB for the basis.
 _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the least gap that fixes a vector.
-_SPARE = 64  # Unconverged pairs that are kept, since they shorten the measuring of errors.
+_SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
 _RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
 _SEARCH_STEPS = 150
 
@@ -64,7 +64,7 @@ class Krylov:
                 distinct = np.all(-np.diff(values[: count + 1]) > _RESOLVED * values[:count])
                 if not distinct or last < _RESOLVED * values[0] or self._may_hide(basis[:-1], last):
                     return None
-                return RitzPairs(values, basis[:-1].T @ weights, basis[-1].copy(), couplings, last)
+                return RitzPairs(values, (weights.T @ basis[:-1]).T, basis[-1].copy(), couplings, last)
             steps += max(4, steps // 32)
         return None
 

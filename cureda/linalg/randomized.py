@@ -71,6 +71,19 @@ def adaptive_svd(
 class Sketch:
     """The sketch Y = AΩ of columns that arrive one at a time and need not be kept.
 
+    Parameters
+    ----------
+    length : int
+        The number of entries in each column.
+    rank : int
+        How many vectors `basis` returns.
+    oversampling : int, default=10
+        Random vectors drawn beyond `rank`.
+    seed : int, default=0
+        Seeds Ω.
+
+    Examples
+    --------
     >>> sketch = Sketch(length=3, rank=1, oversampling=1)
     >>> index = sketch.add([1, 0, 0])
     >>> sketch.replace(index, old=[1, 0, 0], new=[0, 2, 0])
@@ -100,19 +113,43 @@ class Sketch:
         self._sum += np.outer(change, weights)
 
     def add(self, column: Any) -> int:
-        """Take the next column, and return its index."""
+        """Take the next column.
+
+        Parameters
+        ----------
+        column : array of shape (length,)
+
+        Returns
+        -------
+        int
+            Its index, for `replace`.
+        """
         self._accumulate(self._count, self._checked(column))
         self._count += 1
         return self._count - 1
 
     def replace(self, index: int, old: Any, new: Any) -> None:
-        """Put `new` in place of `old`, the column that was added at `index`."""
+        """Put a new column in place of one that was added.
+
+        Parameters
+        ----------
+        index : int
+            What `add` returned.
+        old, new : array of shape (length,)
+            The column that is there now, and the one to take its place.
+        """
         if whole_number(index, "index", 0) >= self._count:
             raise InputError(f"The sketch has {self._count:,} columns, so none has index {index}.")
         self._accumulate(index, self._checked(new) - self._checked(old))
 
     def basis(self) -> Floats:
-        """Orthonormal columns, length × rank, that approximate the leading left singular vectors."""
+        """An estimate of the leading left singular vectors.
+
+        Returns
+        -------
+        ndarray of shape (length, rank)
+            Orthonormal columns.
+        """
         if self._count < self._rank:
             raise InputError(
                 f"A basis of rank {self._rank} needs as many columns, and {self._count} were added."

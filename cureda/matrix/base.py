@@ -166,6 +166,11 @@ class Matrix(ABC):
         with np.errstate(over="ignore", invalid="ignore"):
             return float(np.sqrt(self.squares("cols").sum()))
 
+    @cached_property
+    def is_plainly_nonnegative(self) -> bool:
+        """True if a quick look shows no entry to be negative or missing. False may mean that none is quick."""
+        return False
+
     def toarray(self) -> Floats:
         """All the values as one dense array, if they fit in memory."""
         require_memory(

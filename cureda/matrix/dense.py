@@ -52,6 +52,10 @@ class DenseMatrix(Matrix):
         with np.errstate(over="ignore", invalid="ignore"):
             return float(np.linalg.norm(self.array))
 
+    @cached_property
+    def is_plainly_nonnegative(self) -> bool:
+        return bool(self.array.min(initial=0.0) >= 0)
+
     def sums(self, per: Axis) -> Floats:
         return np.asarray(self.array.sum(axis=1 if per == "rows" else 0))
 

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from cureda.errors import InputError
 from cureda.matrix.base import Axis, Floats, Indices, Matrix, other_axis, r_factor, row_spans
-from cureda.matrix.threaded import entries_of, in_threads, row_runs, sparse_product, view
+from cureda.matrix.threaded import SparseProduct, entries_of, in_threads, row_runs, sparse_rows, view
 
 _SPARSE_PRODUCT_COST = 200
 """Roughly how many dense multiply-adds one multiply-add of a sparse-sparse product costs."""
@@ -54,8 +54,12 @@ class SparseMatrix(Matrix):
     def _by_rows(self) -> Any:
         return self.sparse.tocsr()
 
+    @cached_property
+    def _product(self) -> SparseProduct:
+        return SparseProduct(self.sparse)
+
     def matmat(self, right: Floats) -> Floats:
-        product = sparse_product(self.sparse, right)
+        product = self._product(right)
         if self.is_shifted:
             product += self.left @ (self.right.T @ right)
         return product
@@ -70,7 +74,7 @@ class SparseMatrix(Matrix):
         return dense
 
     def rows(self, indices: Indices) -> Floats:
-        return self._densify(self.sparse[indices], self.left[indices])
+        return self._densify(sparse_rows(self.sparse, indices), self.left[indices])
 
     def cols(self, indices: Indices) -> Floats:
         return self.T.rows(indices).T
@@ -157,7 +161,7 @@ class SparseMatrix(Matrix):
         if not self.is_shifted:
             return of_stored
         of_shifts = ((self.left @ r_factor(self.right).T) ** 2).sum(axis=1)
-        crossed = np.einsum("ij,ij->i", self.left, sparse_product(self.sparse, self.right))
+        crossed = np.einsum("ij,ij->i", self.left, self._product(self.right))
         with np.errstate(invalid="ignore"):
             squares: Floats = of_stored + of_shifts + 2 * crossed
         blurred = np.flatnonzero(squares < _CANCELS * (of_stored + of_shifts))
@@ -174,6 +178,10 @@ class SparseMatrix(Matrix):
             if self.is_shifted:
                 return float(np.sqrt(self.squares("rows").sum()))
             return float(np.linalg.norm(self.sparse.data))
+
+    @cached_property
+    def is_plainly_nonnegative(self) -> bool:
+        return not self.is_shifted and bool(self.sparse.data.min(initial=0.0) >= 0)
 
     def _refuse_if_shifted(self) -> None:
         if self.is_shifted:
@@ -219,8 +227,8 @@ class SparseMatrix(Matrix):
 
     def take(self, axis: Axis, indices: Indices) -> SparseMatrix:
         if axis == "rows":
-            return SparseMatrix(self.sparse[indices], self.left[indices], self.right)
-        return SparseMatrix(self.sparse[:, indices], self.left, self.right[indices])
+            return SparseMatrix(sparse_rows(self.sparse, indices), self.left[indices], self.right)
+        return SparseMatrix(sparse_rows(self.sparse.T, indices).T, self.left, self.right[indices])
 
     def unwrap(self) -> Any:
         return self if self.is_shifted else self.sparse

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from cureda._support.limits import usable_cores
-from cureda.matrix.base import Floats
+from cureda.matrix.base import Floats, Indices
 from cureda.matrix.cutting import sparse_bounds
 
 Item = TypeVar("Item")
@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 
 _WORTH_THREADS = 500_000  # Stored entries.
 _STRIP = 16  # Columns multiplied at a time, so that the vectors that are looked up stay in the cache.
+_CACHED_ENTRIES = 2**19  # Strips are half as wide where they would hold more than this.
 _MOST_THREADS = 4  # Memory bandwidth runs out beyond this.
 
 
@@ -51,19 +52,51 @@ def view(rows: Any, run: slice, data: Floats | None = None, *, transposed: bool 
     return part
 
 
-def sparse_product(sparse: Any, right: Floats) -> Floats:
+def _shares(rows: Any) -> list[slice]:
+    """One run for each thread that there could be, so that no sum depends on how many there are."""
+    return row_runs(rows, -(-rows.nnz // _MOST_THREADS))
+
+
+class SparseProduct:
     """`sparse @ right`, with the same digits whatever the number of cores."""
-    if sparse.nnz < _WORTH_THREADS:
-        return np.asarray(sparse @ right)
-    by_rows = sparse.format == "csr"
-    rows = sparse if by_rows else sparse.T
-    runs = row_runs(rows, -(-sparse.nnz // _MOST_THREADS))
-    parts = [view(rows, run, transposed=not by_rows) for run in runs]
-    strips = [slice(start, start + _STRIP) for start in range(0, right.shape[1], _STRIP)]
-    product = np.zeros((sparse.shape[0], right.shape[1]))
-    for strip in strips:
-        vectors = np.ascontiguousarray(right[:, strip])
-        pairs = [(part, vectors if by_rows else vectors[run]) for run, part in zip(runs, parts, strict=True)]
-        for run, result in zip(runs, in_threads(lambda pair: pair[0] @ pair[1], pairs), strict=True):
-            product[run if by_rows else slice(None), strip] += result
-    return product
+
+    def __init__(self, sparse: Any) -> None:
+        self._sparse, self._by_rows = sparse, sparse.format == "csr"
+        rows = sparse if self._by_rows else sparse.T
+        self._runs = _shares(rows) if sparse.nnz >= _WORTH_THREADS else []
+        self._parts = [view(rows, run, transposed=not self._by_rows) for run in self._runs]
+        self._widest = _STRIP if rows.shape[1] * _STRIP <= _CACHED_ENTRIES else _STRIP // 2
+
+    def __call__(self, right: Floats) -> Floats:
+        if not self._runs:
+            return np.asarray(self._sparse @ right)
+        product = np.zeros((self._sparse.shape[0], right.shape[1]))
+        (self._by_strips if right.shape[1] > self._widest else self._by_runs)(right, product)
+        return product
+
+    def _by_strips(self, right: Floats, product: Floats) -> None:
+        def multiply(strip: slice) -> None:
+            product[:, strip] = self._sparse @ np.ascontiguousarray(right[:, strip])
+
+        # An even number of equal strips, so that no thread waits for the last.
+        width = right.shape[1]
+        cuts = np.linspace(0, width, 2 * -(-width // (2 * self._widest)) + 1).round().astype(int)
+        list(in_threads(multiply, [slice(*ends) for ends in pairwise(cuts)]))
+
+    def _by_runs(self, right: Floats, product: Floats) -> None:
+        vectors = np.ascontiguousarray(right)
+
+        def multiply(number: int) -> Any:
+            return self._parts[number] @ (vectors if self._by_rows else vectors[self._runs[number]])
+
+        for run, part in zip(self._runs, in_threads(multiply, range(len(self._runs))), strict=True):
+            product[run if self._by_rows else slice(None)] += part
+
+
+def sparse_rows(sparse: Any, indices: Indices) -> Any:
+    """`sparse[indices]`. For CSC that means reading every entry."""
+    if sparse.format == "csr" or sparse.nnz < _WORTH_THREADS:
+        return sparse[indices]
+    lines = sparse.T
+    parts = in_threads(lambda run: view(lines, run)[:, indices], _shares(lines))
+    return sp.vstack(list(parts), format="csr").T

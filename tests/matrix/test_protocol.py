@@ -103,6 +103,14 @@ def test_squares_survive_a_product_that_cancels_the_entries(build):
     assert_allclose(matrix.squares("cols"), (noise**2).sum(0), rtol=1e-6)
 
 
+def test_only_a_table_without_negative_or_missing_entries_is_plainly_nonnegative(build):
+    array = np.abs(sample((5, 4)))
+    assert build(array).is_plainly_nonnegative == build(array).in_memory
+    assert not build(array).shift("rows", np.full(5, -1e-9)).is_plainly_nonnegative
+    array[2, 2] = np.nan
+    assert not build(array).is_plainly_nonnegative
+
+
 def test_sums_of_a_function(build):
     array = sample((9, 6))
     array[4] = 0

@@ -15,9 +15,17 @@ def test_a_threaded_product_equals_the_plain_one(layout, width, monkeypatch):
     products = []
     for cores in (1, 3):
         monkeypatch.setattr(threaded, "usable_cores", lambda cores=cores: cores)
-        products.append(threaded.sparse_product(sparse, right))
+        products.append(threaded.SparseProduct(sparse)(right))
     assert_array_equal(*products)
     assert_allclose(products[0], sparse.toarray() @ right, atol=1e-13)
+
+
+@pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array])
+@pytest.mark.parametrize("indices", [[], [39, 0, 7, 7, -2]])
+def test_rows_are_taken_in_any_order(layout, indices, monkeypatch):
+    monkeypatch.setattr(threaded, "_WORTH_THREADS", 5)
+    array, indices = np.random.default_rng(0).poisson(0.8, (40, 30)), np.array(indices, dtype=np.intp)
+    assert_array_equal(threaded.sparse_rows(layout(array), indices).toarray(), array[indices])
 
 
 def test_threads_keep_the_callers_error_settings(monkeypatch):
