@@ -1,7 +1,11 @@
 import ast
 import doctest
+import graphlib
 import importlib
+import inspect
+import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import cureda
+import cureda.io
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "cureda"
@@ -101,3 +106,36 @@ def test_the_manuals_examples_run(capsys):
     )
     exec(program, {})
     assert "Y00787_s_at" in capsys.readouterr().out
+
+
+def test_no_module_imports_itself_by_way_of_others():
+    names = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
+    needs = {
+        name: {found for parts in imports_of(path) for found in (".".join(parts), ".".join(parts[:-1]))}
+        & names.keys()
+        for name, path in names.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(SOURCES)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in cureda.__all__ if inspect.isfunction(getattr(cureda, name))]
+)
+def test_a_public_function_documents_every_argument(name):
+    function = getattr(cureda, name)
+    text = inspect.getdoc(function)
+    assert all(f"\n{section}\n---" in text for section in ("Parameters", "Returns", "Examples"))
+    described = set(re.findall(r"\w+", " ".join(re.findall(r"^(\S.*?)(?: : .*)?$", text, re.MULTILINE))))
+    assert set(inspect.signature(function, follow_wrapped=False).parameters) - described <= set(
+        cureda.io.OPTIONS
+    )
+
+
+def test_the_notebook_runs(tmp_path):
+    command = [sys.executable, "-c", "from nbclient.cli import main; main()", "--inplace", "out.ipynb"]
+    shutil.copy(ROOT / "examples" / "tour.ipynb", tmp_path / "out.ipynb")
+    subprocess.run(
+        command, cwd=tmp_path, check=True, env=os.environ | {"IPYTHONDIR": str(tmp_path / "ipython")}
+    )
+    assert "follows lineage" in (tmp_path / "out.ipynb").read_text("utf-8")
+    assert "Findings" in (tmp_path / "leukemia.html").read_text("utf-8")

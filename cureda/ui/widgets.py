@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from cureda._support.wording import shortened
 from cureda.analysis import Study
 from cureda.analysis.entrants import is_supervised, method_label
 from cureda.report.columns import html_table, is_numeric, number_format, results_style, written
@@ -20,6 +22,8 @@ from cureda.ui import text
 from cureda.ui.visit import Visit
 
 _ROW_HEIGHT = 30
+_PIXELS_PER_LETTER = 3
+"""Of a column's width, when its text has three lines."""
 _WRAPPING_HEIGHT = 61
 """Streamlit wraps text only in rows of over 4 rem."""
 
@@ -188,7 +192,9 @@ def grid(
             shown[column], config[column] = values, st.column_config.NumberColumn(name, format="%.10g")
         else:
             is_long = not is_numeric(values) and max(map(len, map(str, values)), default=0) > 40
-            width = (widths or {}).get(name, 260 if is_long else None)
+            width = {"Pick": 45, **(widths or {})}.get(name, 260 if is_long else None)
+            if widths and width and not is_numeric(values):
+                values = values.map(partial(shortened, longest=width // _PIXELS_PER_LETTER))
             shown[column], config[column] = _column(name, values, meaning and text.escape(meaning), width)
     height = _WRAPPING_HEIGHT if widths else _ROW_HEIGHT
 

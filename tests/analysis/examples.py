@@ -10,6 +10,7 @@ import pandas as pd
 
 from cureda.analysis import Origin, Recipe, Source, Study
 from cureda.io import Upload
+from cureda.table import as_table
 
 MARKUP_LABELS = ["=1+1", "<script>x()</script>", "![a](b.png) *c*"]
 MARKUP_CSV = b"term,<b>d1</b>,d2,d3\n=1+1,1.5,2,3\n<script>x()</script>,4,5.25,6\n![a](b.png) *c*,7,8,10\n"
@@ -23,6 +24,14 @@ def expression(seed=0, genes=60, samples=24):
     values[:6, samples // 2 :] += 6
     index = pd.Index([f"G{i}" for i in range(genes)], name="gene")
     return pd.DataFrame(values.round(4), index, [f"S{j}" for j in range(samples)])
+
+
+CENTRED = expression().sub(expression().mean(axis=1), axis=0).to_numpy()
+STATUS = ["normal"] * 12 + ["tumour"] * 12
+
+
+def study_of(data, **settings):
+    return Study(Source.read(Origin(as_table(data))), Recipe(**settings))
 
 
 def table_csv(seed=0):

@@ -4,13 +4,17 @@ from pathlib import Path
 
 import pytest
 
-from cureda import InputError
+from cureda import InputError, analyze
 from cureda.analysis import Origin, Recipe, Source, Study
 from cureda.analysis.links import from_query, to_query
 from cureda.analysis.recipe import SETTINGS, Input
 from cureda.io import ReadOptions, Upload
+from cureda.report.recipe_files import read_recipe, recipe_json
 from tests.analysis.examples import own_source, serving, table_csv
 
+FORMAT_1 = Path(__file__).parent / "format_1"
+"""Written by release 1.0.0, as were the picks in picks.json. Never rewrite them."""
+PICKS_OF_1_0 = json.loads((FORMAT_1 / "picks.json").read_text("utf-8"))
 UNUSUAL = Recipe(
     prepare=("log2", "top-variance:50"), k=3, k_max=7, methods=("qr", "srrqr:f=1.5"), method="uniform",
     svd="randomized:iterations=1", seed=4, middle="interpolatory", sides="cols", n_rows=4, n_cols=5, trials=2,
@@ -43,12 +47,41 @@ def test_a_bad_parameter_is_reported_and_the_rest_are_used():
 
 
 def test_a_recipe_of_format_1_still_gives_its_picks():
-    recipe = Recipe.from_json((Path(__file__).parent / "recipe_format_1.json").read_bytes())
+    recipe = Recipe.from_json((FORMAT_1 / "golub.json").read_bytes())
     source = Source.read(Origin(recipe.source))
     assert source.differences(recipe) == []
     result = Study(source, recipe).result()
     assert result.row_labels[:3] == ["Y00787_s_at", "X76223_s_at", "AFFX-HUMRGE/M10098_5_at"]
     assert result.error == pytest.approx(48.5012, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", [*(f"{name}.json" for name in PICKS_OF_1_0), "counts_bundle.zip"])
+def test_what_release_1_0_saved_gives_its_picks_and_still_does_when_saved_again(name, tmp_path):
+    expected, saved = PICKS_OF_1_0[Path(name).stem.removesuffix("_bundle")], FORMAT_1 / name
+    data = FORMAT_1 / expected["file"] if expected["file"] else read_recipe(saved.read_bytes()).source
+    for _ in range(2):
+        analysis = analyze(data, recipe=saved)
+        assert (analysis.result.row_labels, analysis.result.col_labels) == (
+            expected["rows"],
+            expected["cols"],
+        )
+        assert not analysis._warnings
+        saved = tmp_path / "recipe.json"
+        saved.write_bytes(recipe_json(analysis._study))
+        assert json.loads(saved.read_bytes())["format"] == 2
+
+
+def test_a_recipe_records_its_guesses_and_repeats_them_only_on_the_same_file():
+    source = own_source()
+    document = json.loads(source.stamp(Recipe()).to_json())
+    in_force = {name: value for name, value in source.table.about.reading.items() if value is not None}
+    assert document["reading"] | {"choices": in_force["choices"]} == in_force
+    # As if an earlier release had guessed otherwise.
+    document["reading"]["feature_axis"] = "cols"
+    recipe = Recipe.from_json(json.dumps(document))
+    for seed, axis in ((0, "cols"), (1, "rows")):
+        origin = Origin((Upload("renamed.csv", table_csv(seed)),)).following(recipe)
+        assert Source.read(origin).table.feature_axis == axis
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import json
 import tracemalloc
 from dataclasses import replace
 
@@ -7,31 +8,98 @@ import pytest
 import scipy.sparse as sp
 
 import cureda
-from cureda.analysis import Origin, Recipe, Source, Study, checks, tables
-from cureda.interpret.names import gene_symbols
+from cureda.analysis import Origin, Recipe, Source, Study, maps, reliability, standing, swaps, trust
+from cureda.analysis.own_list import names_in, names_in_file
+from cureda.analysis.scoreboard import accuracy, curves, ranked, score, scoreboard
+from cureda.core.classifying import cross_validated_accuracy
 from cureda.methods import METHODS
-from cureda.report import findings
+from cureda.report import tables
 from cureda.report.document import html_report
-from tests.analysis.examples import expression, own_analysis, own_source
+from cureda.report.recipe_files import recipe_json
+from tests.analysis.examples import CENTRED, STATUS, expression, own_analysis, own_source, study_of
 
-CENTRED = expression().sub(expression().mean(axis=1), axis=0).to_numpy()
 
-
-def test_every_method_gives_the_picks_and_errors_of_cur():
+def test_the_scoreboard_has_the_picks_and_errors_of_cur_for_every_method():
     study = own_analysis(methods=(*METHODS, "leverage:2", "leverage-sampling:3"), k_max=6, trials=2, seed=5)
-    assert len(study.methods) == len(METHODS) + 2
-    for method in study.methods:
-        expected = cureda.cur(CENTRED, 4, method, seed=5)
-        assert study.picks("rows", method).tolist() == expected.rows.tolist(), method
-        assert study.errors(method) == pytest.approx((expected.error, expected.error_fro)), method
-    assert study.curves.groupby("method").size()["refined"] == 1
+    board = scoreboard(study)
+    assert len(board) == len(METHODS) + 2
+    for method, row in board.iterrows():
+        expected = cureda.cur(CENTRED, 4, method, seed=5, groups=STATUS)
+        assert study.features(method).tolist() == expected.rows.tolist(), method
+        missed = CENTRED - expected.C @ expected.U @ expected.R
+        assert row["error"] == pytest.approx(np.linalg.norm(missed, 2)), method
+        assert row["explained"] == pytest.approx(1 - (missed**2).sum() / (CENTRED**2).sum()), method
+        assert (row["n_features"], row["n_samples"]) == (len(expected.rows), len(expected.cols))
+    assert curves(study).groupby("method").size()["refined"] == 1
+    assert board["accuracy"].isna().tolist() == [method == "separate" for method in board.index]
 
 
-def test_k_above_the_rank_is_capped_only_on_request():
+@pytest.mark.parametrize("offset", [0, 5, 1e7])
+@pytest.mark.parametrize("features", ["rows", "cols"])
+def test_explained_is_about_the_features_means(offset, features):
+    values = expression().to_numpy() + offset
+    table = cureda.Table(values) if features == "rows" else cureda.Table(values).transposed()
+    study = study_of(table, k=6)
+    result = study.result()
+    assert score(study).explained == pytest.approx(1 - result.error_fro**2 / (CENTRED**2).sum(), rel=1e-6)
+    tail = np.linalg.svd(values, compute_uv=False)[6:]
+    assert score(study).optimum_fro == pytest.approx(np.linalg.norm(tail), rel=1e-5)
+
+
+def test_only_equal_numbers_of_picks_are_ranked():
+    study = own_analysis(methods=("weighted-leverage", "leverage:1", "deim", "greedy"), n_rows=9, n_cols=9)
+    board = scoreboard(study)
+    assert board.loc["deim", ["n_features", "n_samples"]].tolist() == [9, 9]
+    assert board["n_features"]["weighted-leverage"] > 4
+    assert ranked(study, board).index.tolist() == ["greedy", "leverage:1"]
+
+
+def test_k_above_the_rank_is_capped_only_on_request_and_never_for_stable():
     source, recipe = own_source(), Recipe(prepare=("center-rows",), k=30)
     assert Study(source, recipe, cap=True).k == 23
     with pytest.raises(cureda.InputError, match="which is 23"):
         Study(source, recipe).result()
+    study = Study(source, replace(recipe, method="stable"), cap=True)
+    assert len(set(study.features())) == 30 and study.methods == ["stable"]
+    assert "above the numerical rank" in study.left_out["deim"]
+    assert curves(study).groupby("method")["k"].max()[["deim", "stable"]].tolist() == [23, 30]
+
+
+def test_another_method_in_the_comparison_changes_no_pick():
+    values = np.random.default_rng(0).standard_normal((300, 120))
+    alone, beside = (
+        study_of(values, k=25, svd="randomized", methods=methods)
+        for methods in (("deim",), ("greedy", "deim"))
+    )
+    beside.result("greedy")
+    assert alone.features().tolist() == beside.features().tolist()
+
+
+def test_nothing_about_one_grouping_is_taken_for_anothers():
+    source = own_source()
+
+    def everything(source, **settings):
+        study = Study(source, Recipe(k=4, k_max=4, methods=("deim", "separate"), **settings))
+        return [
+            accuracy(study).balanced,
+            study.features("separate").tolist(),
+            tables.pick_table(study, "rows").whole.to_csv(),
+            tables.cluster_table(study).to_csv(),
+            trust.validation(study).frame.to_csv(),
+        ]
+
+    typed = [{"groups": {f"S{j}": "ab"[j % step == 0] for j in range(24)}} for step in (2, 3)]
+    seen = []
+    for settings in ({"group": "status"}, {"group": "batch"}, *typed):
+        seen.append(everything(source, **settings))
+        assert seen[-1] == everything(own_source(), **settings)
+    assert all(first != second for first, second in zip(*seen[:2], strict=True))
+
+
+def test_accuracy_is_that_of_the_picked_features():
+    study = own_analysis(group="batch", folds=3, seed=2)
+    expected = cross_validated_accuracy(CENTRED[study.features()].T, np.arange(24) % 3, 3, 2)
+    assert scoreboard(study).loc["deim", ["accuracy", "chance"]].tolist() == [expected.balanced, 1 / 3]
 
 
 def test_the_pick_table_matches_a_literal_computation():
@@ -48,51 +116,106 @@ def test_the_pick_table_matches_a_literal_computation():
     np.testing.assert_allclose(frame["Information gain"], np.abs(gaps))
 
 
-def test_the_verdict_names_the_winner_and_the_margin():
-    deim, top = (cureda.cur(CENTRED, 4, method) for method in ("deim", "leverage:1"))
-    sentence = findings.verdict(own_analysis(methods=("leverage:1", "deim")))
-    assert f"DEIM rebuilds the table best, with {deim.error / deim.sigma_next:.2f} times" in sentence
-    assert f"{top.error / deim.error - 1:.0%} larger for Top leverage (1 vector)" in sentence
-    assert findings.verdict(own_analysis(methods=("deim",), k=23)).endswith(
-        "DEIM rebuilds the table exactly."
-    )
-
-
-def test_pins_and_exclusions_hold_and_their_cost_is_stated():
+def test_pins_and_exclusions_hold():
     study = own_analysis(pin=("G30",), exclude=("G1*", "G0"), exclude_samples=("normal",))
     result = study.result()
     assert result.row_labels[0] == "G30"
     assert not any(label.startswith(("G1", "G0")) for label in result.row_labels)
     assert result.cols.min() >= 12
-    assert study.curves["k"].max() == 12
-    assert f"{cureda.cur(CENTRED, 4).error:.3g}" in findings.cost_of_choice(study)
-    assert findings.feature(study, 0) == "You excluded it."
+    assert curves(study)["k"].max() == 12
+    for picks in trust.validation(study).picks("deim", 4):
+        assert picks[0] == 30 and not {0, 1, *range(10, 20)} & set(picks)
 
 
-def test_a_feature_that_was_passed_over_is_traced_to_its_stand_in():
+def test_an_exclusion_that_matches_nothing_is_a_note_and_such_a_pin_an_error():
+    study = own_analysis(exclude=("MT-*",))
+    assert study.features().tolist() == own_analysis().features().tolist()
+    assert study.notes == ["No gene matches 'MT-*', so that excludes nothing."]
+    with pytest.raises(cureda.InputError, match="No gene is called 'MT-1'"):
+        own_analysis(pin=("MT-1",)).result()
+
+
+def test_a_list_is_scored_whole_beside_the_methods():
+    quietest = f"G{CENTRED.var(axis=1).argmin()}"
+    steps, names = ("top-variance:59", "center-rows"), ("G7", "g2", "nobody", quietest, "G40")
+    study = own_analysis(own_list=names, prepare=steps, exclude=("G7",))
+    assert study.result("own-list").row_labels == ["G7", "G2", "G40"]
+    assert scoreboard(study)["n_features"]["own-list"] == 3
+    assert curves(study).query("method == 'own-list'")["k"].tolist() == [1, 2, 3]
+    assert [picks.tolist() for picks in trust.validation(study).picks("own-list", 3)] == [[7, 2, 40]] * 5
+    assert study.notes == [
+        "The table does not have 1 of your list's 5: 'nobody'.",
+        f"Preparation dropped 1 of your list's 5: '{quietest}'.",
+    ]
+    assert len(own_analysis(own_list=[f"G{i}" for i in range(50)], method="own-list").features()) == 50
+    assert "None of your list" in own_analysis(own_list=("nobody",)).left_out["own-list"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "TP53 MYC 7157",
+        "TP53, MYC;7157",
+        '"TP53"\r\nMYC\r\n\r\n7157\r\nMYC',
+        "TP53\t0.5\nMYC\t-2\n7157\t1.5e-3",
+    ],
+)
+def test_a_list_is_read_as_people_write_it(text):
+    assert names_in(text) == names_in_file(text.encode("utf-16"), "list.txt") == ["TP53", "MYC", "7157"]
+
+
+def test_a_workbook_or_a_whole_genome_is_no_list():
+    with pytest.raises(cureda.InputError, match="plain text"):
+        names_in_file(b"PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00b\xee", "list.xlsx")
+    with pytest.raises(cureda.InputError, match="limit is 5,000"):
+        names_in(" ".join(f"G{i}" for i in range(5001)))
+
+
+def test_a_swap_changes_one_pick_and_keeps_the_others():
     study = own_analysis()
-    marker = study.picks("rows")[0]
-    twin = next(i for i in range(6) if i not in study.picks("rows"))
-    assert marker < 6
-    likeness, nearest = max((np.corrcoef(CENTRED)[twin, pick], pick) for pick in study.picks("rows"))
-    assert f"“G{nearest}” (r = {likeness:.2f}) carries" in findings.feature(study, twin)
-    assert set(tables.correlates_table(study, marker, 5).index) == set(range(6)) - {marker}
+    first, second, *rest = study.features().tolist()
+    new = int(swaps.substitutes_for(study, second)["feature"][0])
+    after = Study(study.source, replace(study.recipe, **swaps.swapped(study, second, new)))
+    assert after.features().tolist() == [first, new, *rest]
+
+
+def test_groups_are_inferred_from_names_saved_in_the_recipe_and_can_be_edited():
+    names = [f"{group}_{n}" for group in ("ctrl", "drug") for n in range(1, 4)]
+    study = study_of(expression(samples=6).set_axis(names, axis=1), k=2)
+    assert (study.groups.names, study.groups.codes.tolist()) == (["ctrl", "drug"], [0, 0, 0, 1, 1, 1])
+    assert "inferred" in study.table.notes[-1] and study.source.table.col_meta.empty
+    saved = json.loads(recipe_json(study))["settings"]["groups"]
+    assert saved == {name: name[:4] for name in names}
+    edited = Study(study.source, Recipe(k=2, groups=saved | {"ctrl_1": "drug", "drug_3": ""}))
+    assert [edited.groups.names[code] if code >= 0 else None for code in edited.groups.codes] == [
+        "drug", "ctrl", "ctrl", "drug", "drug", None,
+    ]  # fmt: skip
+    assert "by hand" in edited.table.notes[-1]
+    assert study_of(expression(), k=2).groups is None
+
+
+def test_groups_follow_the_samples_that_preparation_keeps():
+    study = own_analysis(prepare=("keep-samples:status:tumour", "center-rows"))
+    assert study.groups.column == "batch" and len(study.groups.codes) == 12
 
 
 def test_shared_picks_give_each_methods_order():
-    study = own_analysis(methods=("deim", "qr"))
-    shared = tables.shared_picks(study, "rows")
+    shared = standing.shared_picks(own_analysis(methods=("deim", "qr")), "rows")
     for method in ("deim", "qr"):
-        assert shared[method][shared[method] > 0].sort_values().index.tolist() == list(
-            cureda.cur(CENTRED, 4, method).rows
-        )
+        order = shared[method][shared[method] > 0].sort_values().index.tolist()
+        assert order == cureda.cur(CENTRED, 4, method).rows.tolist()
 
 
 def test_stability_matches_picking_on_the_same_subsets():
-    found, rng = checks.stability(own_analysis(resamples=6, seed=2)), np.random.default_rng(2)
+    found, rng = reliability.stability(own_analysis(resamples=6, seed=2)), np.random.default_rng(2)
     again = [cureda.cur(CENTRED[:, np.sort(rng.choice(24, 19, replace=False))], 4).rows for _ in range(6)]
     assert found.same.tolist() == [np.mean([pick in rows for rows in again]) for pick in found.features]
     assert found.close[0] == 1
+
+
+def test_random_picks_come_back_only_by_chance():
+    found = reliability.stability(own_analysis(resamples=60, method="uniform"))
+    assert found.same.mean() == pytest.approx(4 / 60, abs=0.05)
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
@@ -103,8 +226,8 @@ def test_twelve_top_leverage_genes_separate_the_soft_tissue_tumours(reference_da
     }
     source = Source.read(Origin(reference_data / "soft_tissue.csv.gz", **sheets))
     study = Study(source, Recipe(k=12, method="leverage:2", dimensions=dimensions))
-    assert study.projection().agreement.adjusted_rand == 1
-    assert {"PRKCQ", "PRAME", "BCHE"} <= set(gene_symbols(study.table, study.picks("rows")))
+    assert maps.cluster_agreement(study).adjusted_rand == 1
+    assert {"PRKCQ", "PRAME", "BCHE"} <= set(study.naming.symbols(study.features()))
 
 
 def test_a_whole_report_never_densifies_a_sparse_table():

@@ -16,7 +16,7 @@ from cureda.cli.terminal import ProgressLine
 from cureda.io import OPTIONS
 from cureda.linalg import ENGINES
 from cureda.methods import METHODS
-from tests.analysis.examples import expression, sheet_csv, table_csv
+from tests.analysis.examples import STATUS, expression, sheet_csv, table_csv
 
 
 @pytest.fixture
@@ -43,7 +43,11 @@ def test_nothing_is_prepared_unless_asked_and_notes_go_to_standard_error(run):
     assert "--prepare recommended would apply center-rows" in err
     _, out, err = run("select table.csv -k 3 --prepare recommended --quiet")
     assert err == ""
-    assert re.findall(r"G\d+", out) == cureda.cur(cureda.prepare(expression(), ["center-rows"]), 3).row_labels
+    assert (
+        "status" not in out
+        and re.findall(r"G\d+", out)
+        == cureda.cur(cureda.prepare(expression(), ["center-rows"]), 3).row_labels
+    )
 
 
 def test_every_option_of_select_reaches_cur(run):
@@ -70,6 +74,32 @@ def test_compare_writes_the_frame_of_the_api(run):
     pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), expected)
 
 
+def test_validate_writes_the_frame_of_the_api_and_its_advice(run):
+    Path("list.txt").write_text("G3\nG30\n")
+    flags = "--samples sheet.csv --group status --prepare center-rows --folds 3 --own-list list.txt"
+    _, out, err = run(f"validate table.csv -k 3 {flags}")
+    methods, lists = ["deim", "stable", "separate"], {"own-list": ["G3", "G30"]}
+    expected = cureda.validate(expression(), 3, methods, STATUS, 3, prepare=["center-rows"], lists=lists)
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(out)), expected, check_dtype=False)
+    assert "At k = 3" in err
+
+
+def test_separate_stable_and_an_empty_exclusion_work_from_the_command_line(run):
+    _, out, err = run(
+        "select table.csv -k 3 --method separate --samples sheet.csv --group status --exclude MT-* --json"
+    )
+    assert json.loads(out)["rows"] == cureda.cur(expression(), 3, "separate", groups=STATUS).rows.tolist()
+    assert "No gene matches 'MT-*'" in err
+    assert len(json.loads(run("select table.csv -k 40 --method stable --json")[1])["rows"]) == 40
+    assert "separate,3," in run("compare table.csv -k 3 --methods deim,separate --samples sheet.csv")[1]
+
+
+def test_the_commands_compare_greedy_and_prepare_nothing_by_default(run):
+    methods = pd.read_csv(io.StringIO(run("compare table.csv -k 2")[1]))["method"].unique().tolist()
+    assert methods == ["deim", "leverage:2", "leverage:10", "greedy"]
+    assert "no closer to the truth than each probe's" in " ".join(run("select all-leukemia -k 1")[1].split())
+
+
 def test_inspect_shows_the_guesses_and_a_flag_overrides_one(run):
     facts = json.loads(run("inspect table.csv --json --annotation-columns S0,S1 --samples sheet.csv")[1])
     assert facts["shape"] == [60, 22]
@@ -81,7 +111,9 @@ def test_inspect_shows_the_guesses_and_a_flag_overrides_one(run):
 def test_a_bundle_repeats_its_picks_and_warns_of_other_data(run):
     flags = "-k 3 --method qr --prepare center-rows --samples sheet.csv"
     assert run(f"report table.csv {flags} --group status -o r.html --bundle b.zip")[0] == 0
-    assert "cluster by status exactly" in Path("r.html").read_text(encoding="utf-8")
+    assert "the status of held-out samples is predicted with a balanced accuracy of 100%" in Path(
+        "r.html"
+    ).read_text(encoding="utf-8")
     first = json.loads(run(f"select table.csv {flags} --json")[1])
     _, out, err = run("select table.csv --samples sheet.csv --recipe b.zip --json")
     assert json.loads(out) == first and "Warning" not in err
@@ -107,6 +139,9 @@ def test_a_bundle_repeats_its_picks_and_warns_of_other_data(run):
         ("select table.csv --recipe table.csv", "not a recipe"),
         ("select golub -k 2 --separator ;", "takes no reading option"),
         ("select -k 2", "Give a FILE"),
+        ("select table.csv -k 2 --method separate", "needs groups"),
+        ("validate table.csv", "-k 10"),
+        ("report table.csv -o r.html --gene-sets sheet.csv", "GMT"),
         ("slect table.csv", "Did you mean select"),
         ("report table.csv", "-o OUT.html"),
         ("report table.csv -o table.csv", "would replace an input"),

@@ -1,29 +1,19 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cureda
+from cureda.analysis import maps
 from cureda.methods import METHODS
-from cureda.report.figures import by_group, curves, picks, reliability, theme, thinning
-from tests.analysis.examples import markup_analysis, own_analysis
+from cureda.report.figures import by_group, curves, on_request, scatter, theme, thinning
+from cureda.report.figures.gallery import gallery
+from tests.analysis.examples import CENTRED, expression, markup_analysis, own_analysis, study_of
 
 
 def all_charts(study):
-    return [
-        curves.error_chart(study),
-        curves.spectrum_chart(study),
-        *(
-            draw(study, axis)
-            for draw in (curves.eta_chart, picks.leverage_chart, picks.overlap_chart)
-            for axis in ("rows", "cols")
-        ),
-        picks.gain_chart(study, study.groups),
-        by_group.heatmap_chart(study),
-        by_group.projection_chart(study, picked_only=True),
-        by_group.projection_chart(study, picked_only=False),
-        by_group.feature_chart(study, 1),
-    ]
+    return [*(draw() for draw in gallery(study).values()), by_group.feature_chart(study, 1)]
 
 
 def by_name(chart):
@@ -33,18 +23,20 @@ def by_name(chart):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"bound": True, "methods": ("deim", "refined", "column-select"), "k_max": 6, "trials": 3},
+        {
+            "bound": True,
+            "methods": ("deim", "refined", "column-select"),
+            "k_max": 6,
+            "trials": 3,
+            "own_list": ("G1", "G9"),
+        },
         {"ratio": True, "norm": "frobenius", "dimensions": 3, "ordering": "cluster", "z_scores": False},
     ],
 )
 def test_every_chart_is_valid_plotly_and_plain_json(settings):
-    study = own_analysis(resamples=2, **settings)
-    extra = [
-        reliability.stability_chart(study),
-        reliability.held_out_chart(study),
-        reliability.time_chart(study),
-    ]
-    charts = [*all_charts(study), *extra, *reliability.drift_charts(study, "randomized")]
+    study = own_analysis(resamples=2, held_out=True, **settings)
+    charts = [*all_charts(study), on_request.time_chart(study), *on_request.drift_charts(study, "randomized")]
+    assert [chart.name for chart in charts[: len(gallery(study))]] == list(gallery(study))
     assert len({chart.name for chart in charts}) == len(charts)
     for chart in charts:
         assert len(chart.figure.data) == len(json.loads(json.dumps(chart.spec, allow_nan=False))["data"]) > 0
@@ -106,3 +98,39 @@ def test_thinning_keeps_outliers_and_bounds_the_points():
 def test_long_labels_that_differ_at_the_end_keep_their_ends():
     labels = [f"/some/long/shared/folder/sample_{i}.bam" for i in range(4)]
     assert theme.label_axis(labels, 13)["ticktext"] == [f"…sample_{i}.bam" for i in range(4)]
+
+
+def test_a_list_stands_in_every_chart_of_methods():
+    charts = {name: draw() for name, draw in gallery(own_analysis(own_list=("G1", "G9", "G20"))).items()}
+    for name in ("error", "eta_p", "eta_q", "shared-rows", "trust-r2", "trust-accuracy"):
+        assert "Your list" in by_name(charts[name]), name
+
+
+def test_the_dot_plot_shows_shares_and_means_by_group():
+    counts = np.random.default_rng(0).poisson(np.linspace(0.2, 1.5, 12), (30, 12))
+    table = cureda.Table(counts, col_meta=pd.DataFrame({"kind": ["a"] * 4 + ["b"] * 8}))
+    study = study_of(table, k=3, prepare=("log2", "center-rows"))
+    spec = by_group.dot_chart(study, study.groups).spec
+    dots, names = spec["data"][0], spec["layout"]["xaxis"]["ticktext"]
+    assert len(dots["x"]) == 6
+    for x, y, (share, mean) in zip(dots["x"], dots["y"], dots["customdata"], strict=True):
+        row, members = counts[int(names[x])], slice(4) if y == 0 else slice(4, None)
+        assert share == pytest.approx(np.mean(row[members] > 0))
+        assert mean == pytest.approx(np.log2(row[members] + 1).mean() - np.log2(row + 1).mean())
+
+
+def test_the_map_marks_the_picked_samples_and_names_those_of_a_small_study():
+    study = own_analysis()
+    marked = [trace for trace in scatter.map_chart(study).spec["data"] if trace["name"] == "Picked samples"]
+    assert [trace["text"] for trace in marked] == [study.result().col_labels] * 2
+    _, values, right = np.linalg.svd(CENTRED)
+    np.testing.assert_allclose(np.abs(marked[0]["x"]), np.abs(values[0] * right[0, study.result().cols]))
+    np.testing.assert_allclose(marked[1]["y"], maps.picked_map(study)[study.result().cols, 1])
+    small = scatter.map_chart(study_of(expression(samples=8), k=2)).spec["data"]
+    assert [trace["text"] for trace in small if trace["mode"] == "text"] == [[f"S{j}" for j in range(8)]] * 2
+
+
+def test_no_two_groups_look_alike():
+    markers = [theme.group_marker(code) for code in range(50)]
+    assert len({marker["color"] for marker in markers[:20]}) == 20
+    assert len({tuple(marker.values()) for marker in markers}) == 50

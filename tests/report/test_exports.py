@@ -14,6 +14,7 @@ import pytest
 
 from cureda import InputError
 from cureda.analysis import Origin, Recipe, Source, Study
+from cureda.analysis.scoreboard import curves
 from cureda.report.bundle import bundle, factors, workbook
 from cureda.report.document import html_report
 from cureda.report.recipe_files import holds_recipe, read_recipe
@@ -44,7 +45,10 @@ def test_the_report_leads_with_findings_and_ends_with_what_repeats_it():
         "Findings",
         "The data differs.",
         "DEIM picked 4 of the 60 genes",
+        "What each pick stands for",
+        "chart-dot-plot",
         "chart-heat-map",
+        "chart-trust-r2",
         "chart-stability",
         "<h2>Methods",
     )
@@ -122,6 +126,8 @@ def test_a_one_sided_result_has_two_factors_and_a_report(sides, names):
         {},
         {"method": "uniform", "best_of": 3, "seed": 2, "pin": ("G9",), "n_cols": 6},
         {"svd": "randomized", "method": "greedy"},
+        {"method": "separate", "group": "batch", "methods": ("qr",)},
+        {"methods": ("qr",), "own_list": ("G1",)},
     ],
 )
 def test_the_python_lines_give_the_same_result(settings, tmp_path, monkeypatch):
@@ -132,7 +138,7 @@ def test_the_python_lines_give_the_same_result(settings, tmp_path, monkeypatch):
     exec(python_lines(study), names)
     assert names["result"].row_labels == study.result().row_labels
     assert names["result"].col_labels == study.result().col_labels
-    np.testing.assert_allclose(names["comparison"].to_frame()["error"], study.curves["error"])
+    np.testing.assert_allclose(names["analysis"].curves["error"], curves(study)["error"])
 
 
 def test_a_report_does_not_give_away_the_path_of_its_input(tmp_path):

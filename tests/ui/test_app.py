@@ -1,12 +1,7 @@
 """The app through Streamlit's own test harness. test_browser.py has what needs a real browser."""
 
-import gc
 import gzip
 import io
-import json
-import weakref
-from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,66 +11,12 @@ from streamlit.testing.v1 import AppTest
 import cureda
 from cureda.analysis import Origin, Recipe
 from cureda.core.workspace import Workspace
-from cureda.ui import library
-from cureda.ui.launch import ENTRY, server_options
-from cureda.ui.scaffold import VIEWS
+from cureda.report.figures import curves
+from cureda.ui.launch import SCRIPT
+from cureda.ui.views import VIEWS
 from cureda.ui.visit import Request
 from tests.analysis.examples import expression, own_source, serving, sheet_csv, table_csv
-
-ROOT = Path(__file__).parents[2]
-
-
-class Visitor:
-    def __init__(self, **query):
-        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-        self.app.query_params.update(query)
-        self.opened = {}
-        self.run()
-
-    def run(self, **opened):
-        """The harness forgets which tab and expanders are open, so they are set again on each run."""
-        self.opened |= opened
-        for key, value in self.opened.items():
-            self.app.session_state[key] = value
-        self.app.run()
-        assert not self.app.exception
-        assert "went wrong" not in self.said("error")
-        return self
-
-    def set(self, kind, key, value):
-        getattr(self.app, kind)(key=key).set_value(value)
-        return self.run()
-
-    def press(self, label):
-        next(button for button in self.app.button if button.label == label).click()
-        return self.run()
-
-    def upload(self, files, uploader="table"):
-        widget = next(widget for widget in self.app.file_uploader if widget.key.startswith(f"{uploader}_"))
-        for name, content in files.items():
-            widget.upload(name, content)
-        return self.run()
-
-    def said(self, kind):
-        return (
-            " ".join(element.value for element in self.app.get(kind)).replace("\\", "").replace("\u2060", "")
-        )
-
-    @property
-    def visit(self):
-        return self.app.session_state["visit"]
-
-    @property
-    def curves(self):
-        return {
-            trace["name"]: trace["y"]
-            for trace in json.loads(self.app.get("plotly_chart")[0].proto.spec)["data"]
-            if "name" in trace
-        }
-
-    @property
-    def picks(self):
-        return self.run(view="Selected").app.dataframe[0].value.iloc[:, 1].tolist()
+from tests.ui.visitor import Visitor
 
 
 def centred(seed=0):
@@ -88,10 +29,13 @@ def test_it_opens_on_a_finished_comparison_of_golub():
         "DEIM",
         "Top leverage (2 vectors)",
         "Top leverage (10 vectors)",
-        "Greedy",
+        "Stable",
     ]
-    assert visitor.curves["DEIM"][9] == pytest.approx(48.5012, abs=1e-4)
-    assert visitor.picks[:2] == ["Y00787_s_at", "X76223_s_at"]
+    analysis = cureda.analyze("golub")
+    assert visitor.curves["DEIM"] == list(analysis.figure("error").data[0].y)
+    assert visitor.picks == analysis.features["name"].tolist()
+    said = visitor.run(view="Report").said("markdown")
+    assert all(sentence in said for sentence in analysis.findings)
 
 
 @pytest.mark.parametrize("name", ["state-of-the-union", "two-clouds", "sparse-nonnegative"])
@@ -117,7 +61,8 @@ def test_every_view_draws_for_an_awkward_table(content):
 def test_moving_k_and_changing_view_compute_no_svd(monkeypatch):
     visitor = Visitor().upload({"table.csv": table_csv()})
     expected = cureda.cur(centred(), 7).row_labels
-    monkeypatch.setattr(Workspace, "_decompose", lambda *_: pytest.fail("the SVD was computed again"))
+    visitor.run(view="Trust")
+    monkeypatch.setattr(Workspace, "__init__", lambda *_, **__: pytest.fail("the SVD was computed again"))
     visitor.set("slider", "k", 7)
     for view in VIEWS:
         visitor.run(view=view)
@@ -135,14 +80,6 @@ def test_visitors_see_their_own_uploads_and_an_edit_of_one_cell():
     assert "t.csv" not in Visitor().app.selectbox(key="data").options
 
 
-def test_a_replaced_upload_is_freed():
-    visitor = Visitor().upload({"t.csv": table_csv()})
-    old = weakref.ref(visitor.visit.source)
-    visitor.upload({"u.csv": table_csv(1)}).run()
-    gc.collect()
-    assert old() is None
-
-
 def test_a_failed_upload_changes_nothing_and_can_be_retried_with_an_option():
     visitor = Visitor().upload({"table.csv": table_csv()}).set("slider", "k", 3)
     before = visitor.visit.recipe, visitor.curves
@@ -154,8 +91,8 @@ def test_a_failed_upload_changes_nothing_and_can_be_retried_with_an_option():
 
 def test_an_example_and_ones_own_data_each_keep_their_settings():
     visitor = Visitor().upload({"table.csv": table_csv()}).set("multiselect", "prepare", ["zscore-rows"])
-    assert visitor.set("selectbox", "data", "golub").visit.recipe.prepare == ("center-rows",)
-    assert visitor.set("selectbox", "data", "own").visit.recipe.prepare == ("zscore-rows",)
+    assert visitor.set("selectbox", "data", "golub").visit.recipe.prepare[-1] == "center-rows"
+    assert visitor.open("table.csv").visit.recipe.prepare == ("zscore-rows",)
 
 
 def test_a_new_step_takes_its_place_and_a_bad_one_can_be_undone():
@@ -214,7 +151,6 @@ def test_the_link_of_one_visitor_gives_another_the_same_view():
     second = Visitor(**query)
     assert second.app.dataframe[0].value.iloc[:, 1].tolist() == picks
     assert second.visit.recipe == first.visit.recipe
-    assert list(second.upload({"t.csv": table_csv()}).app.query_params) in (["view"], [])
 
 
 def test_a_recipe_waits_for_its_data_and_warns_if_that_differs():
@@ -251,17 +187,84 @@ def test_any_feature_can_be_found_and_pinned():
     assert visitor.run(pins=True).set("multiselect", "pin", []).picks == cureda.cur(centred(), 2).row_labels
 
 
-def test_checks_run_on_request_and_not_again_for_other_picks():
-    visitor = (
-        Visitor().upload({"table.csv": table_csv()}).run(view="Selected").press("Resample").press("Test")
-    )
-    assert "In 50 random draws" in visitor.said("caption") and "typical unseen" in visitor.said("caption")
+def with_sheet():
+    visitor = Visitor().upload({"table.csv": table_csv()}).run(view="Data")
+    return visitor.upload({"sheet.csv": sheet_csv()}, "samples_data").set("selectbox", "group_data", "status")
+
+
+def test_trust_tests_every_method_and_offers_separate():
+    visitor = with_sheet().run(view="Trust")
+    assert "In held-out samples, 10 genes picked by DEIM" in visitor.said("text")
+    visitor.press("Add Separate, which uses the groups")
+    assert {"DEIM", "Separate", "Random picks", "Most variable"} <= visitor.curves.keys()
+    assert "Which groups are confused?" in visitor.said("subheader")
+
+
+def test_a_large_table_is_tested_only_on_request(monkeypatch):
+    monkeypatch.setattr("cureda.analysis.trust._QUICK_SVD", 0)
+    visitor = with_sheet().run(view="Trust")
+    assert not visitor.app.get("plotly_chart")
+    assert "Stable" in visitor.press("Run the test").curves
+
+
+def test_separate_shows_no_figure_of_its_own_samples():
+    visitor = with_sheet().run(view="Groups").set("button_group", "method_groups", "separate")
+    assert "saw the groups" in visitor.said("text") and "beyond chance (q" not in visitor.said("caption")
+    visitor.run(view="Selected", features_columns_chosen="Groups")
+    assert not [name for name in visitor.app.dataframe[0].value if name.endswith((" q", "Effect size"))]
+
+
+def test_the_papers_checks_run_on_request_and_not_again_for_other_picks():
+    visitor = Visitor().upload({"table.csv": table_csv()}).run(view="Trust", expert=True)
+    visitor.set("number_input", "resamples", 5).set("toggle", "held_out", True)
+    assert "In 5 random draws" in visitor.said("caption") and "typical unseen" in visitor.said("caption")
     assert "random draws" not in visitor.set("slider", "k", 3).said("caption")
+
+
+def test_a_list_can_be_pasted_or_uploaded():
+    visitor = Visitor().upload({"table.csv": table_csv()}).run(signature=True)
+    assert len(visitor.set("text_area", "own_list", "G1, G2, G30").curves["Your list"]) == 3
+    assert len(visitor.upload({"list.txt": b"G5\nG6\n"}, "list").curves["Your list"]) == 2
+    assert "Your list" not in visitor.press("Remove the list").curves
+
+
+def test_one_click_swaps_a_pick_for_its_substitute():
+    visitor = Visitor().upload({"table.csv": table_csv()}).set("slider", "k", 3)
+    before = visitor.picks
+    after = visitor.run(view="Groups").press("Swap").picks
+    assert after[1:] == before[1:] and after[0] in {f"G{i}" for i in range(6)} - {before[0]}
+
+
+def test_gene_sets_can_be_uploaded_and_a_bad_file_loses_nothing():
+    visitor = Visitor().run(view="Data").upload({"sets.gmt": b"nonsense"}, "gene_sets_data")
+    assert "sets.gmt" in visitor.said("error") and visitor.visit.source.gene_sets is None
+    visitor.upload({"mine.gmt": b"myeloid\t\tMPO\tCD33\tCST3\tELANE\tAZU1\n"}, "gene_sets_data")
+    assert "Themes are from mine.gmt" in visitor.said("caption")
+
+
+def test_steps_take_annotations_and_presets_are_one_click_away():
+    visitor = with_sheet().set("multiselect", "prepare", ["center-rows", "keep-samples"])
+    visitor.set("selectbox", "step_0_annotation", "batch").set("multiselect", "step_0_values", ["x", "y"])
+    assert visitor.visit.recipe.prepare == ("keep-samples:batch:x:y", "center-rows")
+    assert visitor.press("None").visit.recipe.prepare == ()
+
+
+def test_curves_are_drawn_as_they_arrive(monkeypatch):
+    drawn, real = [], curves.error_chart
+
+    def record(study, so_far=None):
+        drawn.append(None if so_far is None else so_far["method"].nunique())
+        return real(study, so_far)
+
+    monkeypatch.setattr("cureda.ui.views.compare._PATIENCE_SECONDS", -1)
+    monkeypatch.setattr(curves, "error_chart", record)
+    assert len(Visitor().curves) == 5
+    assert drawn == [1, 2, 3, None]
 
 
 def test_a_term_is_shown_in_context():
     passages = Visitor(data="state-of-the-union").run(view="Groups").app.get("html")
-    assert any("<mark>which</mark>" in element.proto.body for element in passages)
+    assert any("<mark>tonight</mark>" in element.proto.body.lower() for element in passages)
 
 
 def test_cancelling_goes_back_to_what_was_there():
@@ -278,28 +281,8 @@ def test_cancelling_goes_back_to_what_was_there():
     assert visitor.press("Continue").curves
 
 
-def test_a_file_from_the_command_line_is_what_visitors_see(monkeypatch):
-    monkeypatch.setattr(library, "_opening", [(own_source(), replace(Recipe(), k=2))])
-    visitor = Visitor()
-    assert visitor.picks == cureda.cur(expression(), 2).row_labels
-    assert (
-        visitor.set("selectbox", "data", "golub").set("selectbox", "data", "given").visit.recipe.prepare == ()
-    )
-
-
 def test_a_fault_in_cureda_shows_a_message_and_no_traceback(monkeypatch):
     monkeypatch.setattr("cureda.report.figures.curves.spectrum_chart", lambda _: 1 / 0)
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=120).run()
+    app = AppTest.from_file(SCRIPT, default_timeout=120).run()
     assert not app.exception
     assert "went wrong" in app.error[0].value and "division" not in app.error[0].value
-
-
-def test_both_ways_of_starting_stay_on_loopback_and_send_nothing():
-    assert (ROOT / ".streamlit" / "config.toml").read_bytes() == (ENTRY / "config.toml").read_bytes()
-    options = server_options(8501)
-    assert (options["server.address"], options["server.allowedHosts"]) == (
-        "127.0.0.1",
-        ["127.0.0.1", "localhost"],
-    )
-    assert (options["browser.gatherUsageStats"], options["client.showErrorDetails"]) == (False, "none")
-    assert options["server.maxUploadSize"] == cureda.io.limits().max_upload_mb

@@ -68,7 +68,7 @@ def _traces(study: Study, points: Floats, samples: Indices, panel: int) -> list[
             "symbol": "circle-open",
             "size": size + 8 / (len(letters) - 1),
             "color": theme.INK,
-            "line": {"width": 1.6},
+            "line": {"width": 2.5},
         }
         name = f"Picked {study.table.noun(study.sample_axis, len(picked))}"
         traces.append(trace(picked, name=name, legendgroup="picked", showlegend=not panel, marker=ring))

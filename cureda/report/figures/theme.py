@@ -30,13 +30,13 @@ DIVERGING = [
 ]
 SEQUENTIAL = [[0, "rgba(214,64,48,0.02)"], [1, "rgb(214,64,48)"]]
 
-# The first ten are the easiest to tell apart. Seven symbols keep groups distinct after the colours repeat.
+# The first ten are the easiest to tell apart. Symbols keep groups distinct after the colours repeat.
 _GROUP_COLOURS = (
     "#5B6ED6", "#E8A020", "#2BA58F", "#D9598C", "#66BBE8", "#9C6B3F", "#9B59C7", "#8FAE3C", "#D63B2F",
     "#5F8793", "#F2A2C0", "#1F6B3A", "#DCCB2A", "#8C1D52", "#B9A7EE", "#F4A582", "#1B3F94", "#7FDDB0",
     "#6E6A14", "#E552E0",
 )  # fmt: skip
-_GROUP_SYMBOLS = ("circle", "diamond", "square", "cross", "x", "diamond-open", "square-open")
+_GROUP_SYMBOLS = ("circle", "diamond", "square", "cross", "x")
 _OWN_LIST_MARKER = ("#E0218A", "hexagram")
 
 
@@ -70,7 +70,7 @@ def group_marker(code: int) -> Spec:
         return {"color": FAINT, "symbol": "circle"}
     return {
         "color": _GROUP_COLOURS[code % len(_GROUP_COLOURS)],
-        "symbol": _GROUP_SYMBOLS[code % len(_GROUP_SYMBOLS)],
+        "symbol": _GROUP_SYMBOLS[(code + code // len(_GROUP_COLOURS)) % len(_GROUP_SYMBOLS)],
     }
 
 

@@ -20,10 +20,10 @@ def tested_label(name: str) -> str:
 
 def procedure(study: Study, found: Validation) -> str:
     samples = study.table.noun(study.sample_axis)
-    return (
-        f"The {samples} are split into {found.folds} folds. Each fold is held out in turn, while preparation "
-        f"and picking are repeated on the rest."
+    differs = " So accuracy can differ from that of the shown picks, which are fixed." * bool(
+        study.blind_groups()
     )
+    return f"The {samples} are split into {found.folds} folds. Each is held out in turn, while preparation and picking are repeated on the rest.{differs}"
 
 
 def on_new_samples(study: Study) -> str:

@@ -14,13 +14,12 @@ from cureda.ui import detail, text, widgets
 from cureda.ui.visit import Visit
 
 _STORY_WIDTHS = {
-    "Pick": 45,
-    "Description": 190,
+    "Description": 170,
     "Adds": 62,
     "Follows": 150,
     "Theme (a hint)": 190,
     "Moves with": 170,
-    "As in": 420,
+    "As in": 470,
 }
 
 

@@ -1,0 +1,216 @@
+"""Each number in a sentence against a literal computation, and each claim against noise."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import cureda
+from cureda.analysis import profiles, trust
+from cureda.core.classifying import cross_validated_accuracy
+from cureda.report import tables
+from cureda.report.findings import findings
+from cureda.report.sentences import holding, meaning, rebuilding, separating
+from tests.analysis.examples import CENTRED, STATUS, expression, own_analysis, study_of
+
+SIGMA = np.linalg.svd(CENTRED, compute_uv=False)
+
+
+def noise(seed, sizes, features=200):
+    values = np.random.default_rng(seed).standard_normal((features, sum(sizes)))
+    return cureda.Table(values, col_meta=pd.DataFrame({"kind": np.repeat(list("abc")[: len(sizes)], sizes)}))
+
+
+def test_the_verdict_names_the_winner_and_the_margin():
+    deim, top = (cureda.cur(CENTRED, 4, method) for method in ("deim", "leverage:1"))
+    assert rebuilding.verdict(own_analysis(methods=("leverage:1", "deim"))) == (
+        f"At k = 4, DEIM rebuilds the table best, with {deim.error / SIGMA[4]:.2f} times the least error "
+        f"possible. The error is {top.error / deim.error - 1:.0%} larger for Top leverage (1 vector)."
+    )
+    sentence = rebuilding.verdict(own_analysis(methods=("leverage:1", "deim"), norm="frobenius"))
+    assert f"with {deim.error_fro / np.linalg.norm(SIGMA[4:]):.2f} times" in sentence
+    assert rebuilding.verdict(own_analysis(methods=("deim",), k=23)).endswith(
+        "DEIM rebuilds the table exactly."
+    )
+
+
+@pytest.mark.parametrize(
+    "settings", [{"method": "refined"}, {"n_rows": 12, "n_cols": 12}, {"method": "uniform", "best_of": 20}]
+)
+def test_there_is_one_winner_and_it_leads_every_table(settings):
+    study = own_analysis(**settings)
+    claims = re.findall(r", ([^,.]+) rebuilds? the table (?:best|equally)", " ".join(findings(study)))
+    leaders = {table(study)["Method"].iloc[0] for table in (tables.score_table, tables.trade_off_table)}
+    assert len(claims) == len(leaders) == 1 and claims[0].startswith(leaders.pop())
+    level = tables.score_table(study).dropna(subset="× best")
+    assert level["Error"].iloc[0] == level["Error"].min()
+
+
+def test_no_one_is_crowned_across_unequal_counts():
+    study = own_analysis(methods=("deim", "weighted-leverage"))
+    many = cureda.cur(CENTRED, 4, "weighted-leverage")
+    sentence = rebuilding.verdict(study)
+    assert many.error < study.result().error and "best" not in sentence
+    assert sentence.endswith(
+        f"Weighted leverage has {len(many.rows)} genes and {len(many.cols)} samples, so it is not ranked."
+    )
+
+
+def test_shares_of_variance_are_about_the_means():
+    values = expression().to_numpy() + 3
+    study, total = study_of(values, k=6), (CENTRED**2).sum()
+    result, tail = cureda.cur(values, 6), np.linalg.svd(values, compute_uv=False)[6:]
+    share, best = (
+        1 - ((values - result.C @ result.U @ result.R) ** 2).sum() / total,
+        1 - (tail**2).sum() / total,
+    )
+    assert re.findall(r"\d+%", rebuilding.selection(study)) == [f"{share:.0%}", f"{best:.0%}"]
+    assert f"The strongest 6 patterns explain {best:.0%} " in rebuilding.spectrum(study)
+    assert "best possible" not in rebuilding.selection(study_of(values, k=2, n_rows=9, n_cols=9))
+
+
+def test_the_speeches_of_release_1_0_have_18_percent_and_not_61():
+    table = cureda.prepare(cureda.load_dataset("state-of-the-union"), ["min-label-length:5", "unit-rows"])
+    assert "account for 18% " in rebuilding.selection(study_of(table))
+
+
+def test_the_cost_of_pins_and_the_error_constants():
+    free, held = cureda.cur(CENTRED, 4), cureda.cur(CENTRED, 4, pin_rows=[30, 31, 32])
+    study = own_analysis(pin=("G30", "G31", "G32"), methods=("deim",))
+    assert re.findall(r"\d+\.\d+", rebuilding.cost_of_choice(study))[:2] == [
+        f"{r.error:#.3g}" for r in (held, free)
+    ]
+    assert rebuilding.cost_of_choice(own_analysis(exclude=("nobody",))) is None
+    eta = 1 / np.linalg.svd(np.linalg.svd(CENTRED)[0][free.rows, :4], compute_uv=False)[-1]
+    assert f"it is {eta:#.3g} for DEIM." in rebuilding.error_constant(own_analysis(methods=("deim",)), "rows")
+
+
+def test_recognition_gives_the_picks_score_then_chance_then_the_whole_tables():
+    study, codes = own_analysis(k=2, exclude=tuple(f"G{i}" for i in range(6))), np.repeat([0, 1], 12)
+    own = cross_validated_accuracy(CENTRED[study.features()].T, codes).balanced
+    whole = cross_validated_accuracy(np.linalg.svd(CENTRED)[2][:6].T, codes).balanced
+    sentence = separating.recognition(study)
+    assert own < whole and re.findall(r"\d+%", sentence) == [f"{own:.0%}", "50%", f"{whole:.0%}"]
+    assert "The 6 strongest patterns of all 60 genes" in sentence and "luck" in sentence
+    assert "luck" not in separating.recognition(own_analysis())
+
+
+def test_q_values_are_adjusted_f_tests_that_no_one_sample_decides():
+    study = own_analysis()
+
+    def p_value(row):
+        subsets = [np.arange(24), *(np.delete(np.arange(24), j) for j in range(24))]
+        return max(stats.f_oneway(row[kept[kept < 12]], row[kept[kept >= 12]]).pvalue for kept in subsets)
+
+    expected = stats.false_discovery_control([p_value(row) for row in CENTRED[study.features()]])
+    np.testing.assert_allclose(
+        profiles.group_differences(study, study.groups)["q_value"], expected, rtol=1e-6
+    )
+    clearest = f"G{study.features()[expected.argmin()]}"
+    assert separating.differences(study) == (
+        f"{(expected <= 0.01).sum()} of the 4 genes differs by status beyond chance (q ≤ 0.01). "
+        f"The clearest is “{clearest}”, highest in tumour."
+    )
+
+
+@pytest.mark.parametrize(("sizes", "tables"), [((3, 3), 40), ((10, 8, 6), 15)])
+def test_noise_has_no_findings(sizes, tables):
+    claims = r"differs? by|follows|moves with|hints|apart better|, use |elbow suggests"
+    false = 0
+    for seed in range(tables):
+        study = study_of(
+            noise(seed, sizes), k=3, k_max=3, prepare=("center-rows",), methods=("deim", "stable")
+        )
+        story = " ".join([*findings(study), rebuilding.spectrum(study)])
+        false += bool(re.search(claims, story)) or "luck could explain" not in story
+    assert false <= 0.1 * tables
+
+
+def test_a_method_that_saw_the_groups_claims_nothing_on_noise():
+    study = study_of(noise(0, (20, 20), 1000), method="separate", methods=("separate",), k_max=10)
+    story = " ".join(findings(study))
+    assert "saw the groups" in story and "Luck could explain" in story and "follows" not in story
+    assert int(re.search(r"balanced accuracy of (\d+)%", story)[1]) < 70
+    assert profiles.group_differences(study, study.groups)[["q_value", "effect_size"]].isna().all(axis=None)
+
+
+def test_a_better_separator_is_named_only_beyond_noise():
+    rng = np.random.default_rng(0)
+    values = 10 * rng.standard_normal((40, 2)) @ rng.standard_normal((2, 80)) + rng.standard_normal((40, 80))
+    values[:2] = rng.standard_normal((2, 80)) + np.repeat([0, 9], 40)
+    table = cureda.Table(values, col_meta=pd.DataFrame({"kind": np.repeat(["a", "b"], 40)}))
+    study = study_of(table, k=2, methods=("deim",), own_list=("0", "1"))
+    own = cross_validated_accuracy(values[study.features()].T, np.repeat([0, 1], 40)).balanced
+    assert (
+        f"Your list tells the groups apart better than DEIM (100% against {own:.0%})"
+        in separating.trade_off(study)
+    )
+    assert separating.trade_off(own_analysis()) is None
+
+
+def test_the_held_out_sentences_give_the_figures_of_validate():
+    methods = ("leverage:1", "stable")
+    study = own_analysis(methods=methods, method="stable", k_max=6)
+    frame = cureda.validate(expression(), 6, methods, STATUS, prepare=["center-rows"])
+    rows = frame[frame["k"] == 4].set_index("method")
+    expected = rows["r2"]["stable"], rows["r2"]["random"], rows["overlap"]["stable"]
+    assert re.findall(r"\d+%", holding.on_new_samples(study)) == [f"{share:.0%}" for share in expected]
+    stable = frame[frame["method"] == "stable"].set_index("k")
+    best = stable.loc[stable["r2"].idxmax()]
+    enough = (stable["r2"] >= best["r2"] - best["r2_sd"] / 5**0.5).idxmax()
+    assert "to estimate new samples, use Stable" in holding.advice(study)
+    assert f"up to 6, is {enough} to estimate" in holding.advice(study)
+    found = trust.validation(study)
+    right = np.trace(found.recognition("stable", 4).confusion)
+    assert holding.confusion(study, found, 4).startswith(f"{right} of 24 held-out samples")
+    assert holding.recurrence(found, [5, 3, 2, 0]).startswith("2 of the 4 are")
+
+
+def test_interpolation_recovers_one_less_the_squared_error():
+    typical = cureda.held_out_errors(CENTRED, 4)["error"].median()
+    assert re.findall(r"\d+%", holding.interpolated(own_analysis()))[:2] == [
+        f"{typical:.0%}",
+        f"{1 - typical**2:.0%}",
+    ]
+
+
+def test_too_few_samples_are_said_to_be_too_few():
+    assert "could not be tested" in holding.on_new_samples(study_of(expression(samples=2), k=1))
+    assert "too few samples to test 5" in holding.on_new_samples(study_of(expression(samples=5), k=5))
+
+
+def test_a_story_names_what_the_pick_follows_and_its_closest_company():
+    study = own_analysis()
+    marker, likeness = study.features()[0], np.corrcoef(CENTRED)
+    first, second, third = (f"G{i}" for i in np.argsort(-likeness[marker])[1:4])
+    opening = f"“G{marker}” follows status (highest in tumour) and moves with {first}, {second}, {third} and "
+    assert meaning.leading_stories(study)[0].startswith(opening)
+    row = CENTRED[marker] / np.linalg.norm(CENTRED[marker])
+    assert f"adds {((CENTRED @ row) ** 2).sum() / (CENTRED**2).sum():.0%} of" in meaning.why_picked(
+        study, marker
+    )
+
+
+def test_a_feature_that_was_passed_over_is_traced_to_its_stand_in():
+    study = own_analysis(exclude=("G50",))
+    twin = next(i for i in range(6) if i not in study.features())
+    likeness, nearest = max((np.corrcoef(CENTRED)[twin, pick], pick) for pick in study.features())
+    assert f"“G{nearest}” (r = {likeness:.2f}) carries" in meaning.why_picked(study, twin)
+    assert set(tables.correlates_table(study, twin, 5).index) == set(range(6)) - {twin}
+    assert meaning.why_picked(study, 50) == "You excluded it."
+
+
+def test_the_counts_of_leverage_and_of_shared_picks():
+    study = own_analysis(methods=("deim", "qr"))
+    is_high = (np.linalg.svd(CENTRED)[0][:, :2] ** 2).sum(axis=1) > 2 * 2 / 60
+    deim, qr = (cureda.cur(CENTRED, 4, method).rows for method in ("deim", "qr"))
+    counts = re.findall(r"\d+", meaning.leverage_profile(study, "rows"))
+    assert list(map(int, counts)) == [is_high.sum(), 60, is_high[deim].sum(), 4]
+    assert (
+        meaning.overlap(study, "rows") == f"Of its 4 genes, DEIM shares {len({*deim} & {*qr})} with QR-CUR."
+    )
+    gaps = np.abs(CENTRED[:, :12].mean(axis=1) - CENTRED[:, 12:].mean(axis=1))
+    in_top = len({*deim} & {*np.argsort(-gaps)[:3]})
+    assert separating.leverage_and_gain(study, study.groups).startswith(f"Of the 4 picked, {in_top} ")
