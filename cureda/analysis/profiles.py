@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from cureda.analysis.entrants import is_supervised
+from cureda.analysis.recipe import OWN_LIST
 from cureda.analysis.study import Study
+from cureda.errors import InputError
 from cureda.interpret import grouping
 from cureda.interpret.differences import q_values
 from cureda.interpret.grouping import Groups
 from cureda.interpret.stories import SampleStory, Story, Storyteller
-from cureda.matrix import Floats, Indices
+from cureda.matrix import Axis, Floats, Indices
+from cureda.methods import parse_method
 
 
 def storyteller(study: Study) -> Storyteller:
@@ -23,10 +26,23 @@ def _seen(study: Study) -> str | None:
     return study.groups.column if study.groups and is_supervised(study.recipe.method) else None
 
 
+def _upcoming(study: Study, axis: Axis) -> list[int]:
+    """What a larger k would pick, if that is cheap to know. One pass over a large table then serves every k."""
+    method = study.recipe.method
+    if method == OWN_LIST or not parse_method(method).nested:
+        return []
+    try:
+        return list(map(int, study.factorize(study.k_max, *study.call_for(method, study.k_max)).picks(axis)))
+    except InputError:
+        return []
+
+
 def stories(study: Study) -> list[Story]:
     picks, seen = study.features().tolist(), _seen(study)
     key = ("stories", study.recipe.label, seen, *picks)
-    return study.remember(key, lambda: storyteller(study).features(picks, seen))
+    return study.remember(
+        key, lambda: storyteller(study).features(picks, seen, _upcoming(study, study.feature_axis))
+    )
 
 
 def story_of(study: Study, feature: int) -> Story:
@@ -38,7 +54,8 @@ def story_of(study: Study, feature: int) -> Story:
 
 
 def sample_stories(study: Study) -> list[SampleStory]:
-    return storyteller(study).samples(study.picks(study.sample_axis), study.groups)
+    axis = study.sample_axis
+    return storyteller(study).samples(study.picks(axis), study.groups, _upcoming(study, axis))
 
 
 def threshold(study: Study) -> float:

@@ -4,6 +4,8 @@ import numpy as np
 
 from cureda.matrix import Axis, Floats, Matrix
 
+_LEAST_SAG = 0.15
+"""In natural logarithms. The nearly level spectrum of noise wobbles by less."""
 ELBOW_RULE = (
     "the number of singular values before the elbow, which is the point furthest below the straight "
     "line from the first value to the last one drawn, on a log scale"
@@ -33,4 +35,5 @@ def suggest_k(singular_values: Floats) -> int | None:
         return None
     heights = np.log(np.maximum(singular_values, 1e-15 * singular_values[0]))
     sag = np.linspace(heights[0], heights[-1], len(heights)) - heights
-    return int(np.argmax(sag)) if sag.max() > 0.02 * (heights[0] - heights[-1]) + 1e-9 else None
+    is_clear = sag.max() > max(0.02 * (heights[0] - heights[-1]), _LEAST_SAG)
+    return int(np.argmax(sag)) if is_clear else None

@@ -3,19 +3,28 @@
 import numpy as np
 import pandas as pd
 
+from cureda._support.wording import joined
 from cureda.analysis import Study, profiles
-from cureda.interpret.stories import Follows, SampleStory, Story
+from cureda.interpret.stories import Follows, Outlier, SampleStory, Story
 
+_NAMED_LEVELS = 2
 _FEATURE_COLUMNS = {
     "label": object, "name": object, "description": object, "added_share": float, "follows": object,
-    "follows_how": object, "theme": object, "followers": object, "n_followers": int,
+    "follows_how": object, "theme": object, "followers": object, "n_followers": int, "outlier": object,
 }  # fmt: skip
 
 
 def how_it_follows(follows: Follows) -> str:
     if follows.highest is not None:
-        return f"highest in {follows.highest}"
+        levels = list(follows.high_in or [follows.highest])
+        more = len(levels) - _NAMED_LEVELS
+        return f"high in {joined(levels[:_NAMED_LEVELS] + [f'{more} more'] * (more > 0))}"
     return "rises with it" if follows.direction > 0 else "falls as it rises"
+
+
+def how_it_stands_out(study: Study, outlier: Outlier) -> str:
+    (sample,) = study.labels(study.sample_axis, [outlier.sample])
+    return f"{'high' if outlier.is_high else 'low'} in {sample} alone"
 
 
 def _theme(study: Study, story: Story) -> str:
@@ -40,6 +49,10 @@ def feature_frame(study: Study) -> pd.DataFrame:
         [_theme(study, story) for story in stories],
         [", ".join(story.companions) for story in stories],
         [story.n_followers for story in stories],
+        [
+            study.labels(study.sample_axis, [story.outlier.sample])[0] if story.outlier else ""
+            for story in stories
+        ],
     )
     frame = pd.DataFrame(dict(zip(_FEATURE_COLUMNS, columns, strict=True))).astype(_FEATURE_COLUMNS)
     if study.table.texts is not None:

@@ -39,9 +39,9 @@ class Analysis:
     features : DataFrame of shape (n_picks, n_columns)
         A row for each picked feature, in order: `label`, `name` (a gene's symbol where known), `description`,
         `added_share` of the variance, `follows` and `follows_how` (the sample annotation that it tracks),
-        `theme`, `followers`, `n_followers`, and `index` in `table`. Texts are empty where there is nothing to
-        say. With groups, also `highest_in`, `q_value` and `effect_size`; the last two are NaN if the method
-        saw the groups.
+        `theme`, `followers`, `n_followers`, `outlier` (the one sample that holds nearly all its variance),
+        and `index` in `table`. Texts are empty where there is nothing to say. With groups, also `highest_in`,
+        `q_value` and `effect_size`; the last two are NaN if the method saw the groups.
     samples : DataFrame of shape (n_picks, n_columns)
         A row for each picked sample: `label`, `name`, `stands_for` (a count), `mostly`, `nearest`, `index`,
         and with groups `group`.

@@ -14,8 +14,9 @@ from cureda.core.picking import AXES
 from cureda.interpret.correlation import strongest
 from cureda.interpret.grouping import counts_above
 from cureda.interpret.names import annotation, annotation_names
+from cureda.interpret.stories import Story
 from cureda.matrix import Axis, Floats, Indices
-from cureda.report.frames import feature_frame, sample_frame
+from cureda.report.frames import feature_frame, how_it_follows, how_it_stands_out, sample_frame
 from cureda.table import Table, corner
 
 PREVIEW_SHAPE = (100, 40)
@@ -103,12 +104,16 @@ def _feature_story(study: Study, frame: pd.DataFrame) -> pd.DataFrame:
         shown = names if is_text else names[:_NAMED_FOLLOWERS]
         return ", ".join(shown) + f" +{count - len(shown):,}" * (count > len(shown) > 0)
 
-    follows = zip(frame["follows"], frame["follows_how"], strict=True)
+    def follows(story: Story) -> str:
+        if story.follows:
+            return f"{story.follows.annotation}: {how_it_follows(story.follows)}"
+        return how_it_stands_out(study, story.outlier) if story.outlier else ""
+
     return _without_blanks(
         {
             "Description": frame["description"].where(frame["description"] != frame["name"], ""),
             "Adds": frame["added_share"],
-            "Follows": [f"{what}: {how}" if what else "" for what, how in follows],
+            "Follows": map(follows, profiles.stories(study)),
             "Theme (a hint)": [""] * len(frame) if is_text else frame["theme"],
             "Moves with": [company(story.companions, story.n_followers) for story in profiles.stories(study)],
             "As in": frame.get("quotation", [""] * len(frame)),

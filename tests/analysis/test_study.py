@@ -137,12 +137,12 @@ def test_an_exclusion_that_matches_nothing_is_a_note_and_such_a_pin_an_error():
 
 def test_a_list_is_scored_whole_beside_the_methods():
     quietest = f"G{CENTRED.var(axis=1).argmin()}"
-    steps, names = ("top-variance:59", "center-rows"), ("G7", "g2", "nobody", quietest, "G40")
+    steps, names = ("top-variance:59", "center-rows"), ("G7", "g2", "nobody", quietest, "G41")
     study = own_analysis(own_list=names, prepare=steps, exclude=("G7",))
-    assert study.result("own-list").row_labels == ["G7", "G2", "G40"]
+    assert study.result("own-list").row_labels == ["G7", "G2", "G41"]
     assert scoreboard(study)["n_features"]["own-list"] == 3
     assert curves(study).query("method == 'own-list'")["k"].tolist() == [1, 2, 3]
-    assert [picks.tolist() for picks in trust.validation(study).picks("own-list", 3)] == [[7, 2, 40]] * 5
+    assert [picks.tolist() for picks in trust.validation(study).picks("own-list", 3)] == [[7, 2, 41]] * 5
     assert study.notes == [
         "The table does not have 1 of your list's 5: 'nobody'.",
         f"Preparation dropped 1 of your list's 5: '{quietest}'.",

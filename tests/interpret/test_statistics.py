@@ -9,7 +9,7 @@ from cureda.interpret.grouping import Groups
 from cureda.interpret.heatmap import MAX_SAMPLES, arrange
 from cureda.interpret.leverage import Leverage
 from cureda.interpret.projection import project
-from cureda.interpret.spectrum import best_frobenius_error, suggest_k, variance_explained
+from cureda.interpret.spectrum import best_frobenius_errors, suggest_k
 from cureda.interpret.stability import resample_picks
 
 VALUES = np.random.default_rng(1).standard_normal((12, 10))
@@ -52,12 +52,11 @@ def test_the_suggested_k_is_the_rank_under_the_noise():
     assert suggest_k(np.ones(5)) is None
 
 
-def test_variance_and_best_error_match_the_truncated_svd():
+def test_the_best_error_matches_the_truncated_svd():
     left, values, right = np.linalg.svd(VALUES, full_matrices=False)
     norm, error = np.linalg.norm(VALUES), np.linalg.norm(VALUES - left[:, :3] * values[:3] @ right[:3])
-    assert variance_explained(values, norm)[2] == pytest.approx(1 - (error / norm) ** 2)
-    assert best_frobenius_error(values, 3) == pytest.approx(error)
-    assert best_frobenius_error(values[:4], 3, norm) == pytest.approx(error)
+    assert best_frobenius_errors(values)[2] == pytest.approx(error)
+    assert best_frobenius_errors(values[:4], norm)[2] == pytest.approx(error)
 
 
 def test_a_heat_map_by_group_holds_z_scores_with_each_group_together():
@@ -80,20 +79,21 @@ def test_stability_counts_returns_and_close_correlates():
     table = Table(np.vstack([VALUES[:3], -2 * VALUES[1] + 0.01 * VALUES[4]]))
     seen = []
 
-    def pick(subset):
-        seen.append(subset.col_labels)
+    def pick(kept, seed):
+        seen.append((*kept, -seed))
         return np.array([0, 1 if len(seen) % 4 == 0 else 3])
 
     found = resample_picks(table, np.array([0, 1, 2]), pick, 8, seed=3)
     assert (found.same.tolist(), found.close.tolist()) == ([1, 0.25, 0], [1, 1, 0])
-    assert {len(set(labels)) for labels in seen} == {8}
+    assert {len(set(labels)) for labels in seen} == {9}
+    assert len({labels[-1] for labels in seen}) == 8
     assert len(set(map(tuple, seen))) > 4
     resample_picks(table, np.array([0]), pick, 8, seed=3)
     assert seen[:8] == seen[8:]
 
 
 def test_a_resample_reports_its_inner_work_as_the_one_task():
-    def pick(_):
+    def pick(*_):
         progress.report("Computing the SVD")
         return np.array([0])
 
@@ -105,4 +105,4 @@ def test_a_resample_reports_its_inner_work_as_the_one_task():
 
 def test_two_samples_cannot_be_resampled():
     with pytest.raises(InputError, match="needs 3 samples"):
-        resample_picks(Table(VALUES[:, :2]), np.array([0]), lambda _: np.array([0]), 2)
+        resample_picks(Table(VALUES[:, :2]), np.array([0]), lambda *_: np.array([0]), 2)

@@ -63,7 +63,9 @@ def test_the_error_chart_draws_what_compare_gives(settings, height, floor):
 
 
 def test_a_random_method_has_a_band_and_an_approximate_floor_says_so():
-    chart = curves.error_chart(own_analysis(methods=("uniform",), k_max=5, svd="randomized"))
+    chart = curves.error_chart(
+        own_analysis(methods=("uniform",), method="uniform", k_max=5, svd="randomized")
+    )
     band, median, floor = chart.spec["data"]
     assert np.all(np.array(band["y"][:5]) >= median["y"]) and np.all(
         np.array(band["y"][:4:-1]) <= median["y"]

@@ -34,7 +34,7 @@ def test_groups_come_from_a_file_a_frame_or_labels(tmp_path):
     )
     assert first.features.loc[1, ["follows", "follows_how", "theme"]].tolist() == [
         "status",
-        "highest in tumour",
+        "high in tumour",
         "",
     ]
     assert first.features.loc[1, "q_value"] < 1e-6 and first.scores.loc["deim", "accuracy"] == 1

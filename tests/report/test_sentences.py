@@ -110,7 +110,7 @@ def test_q_values_are_adjusted_f_tests_that_no_one_sample_decides():
     )
     clearest = f"G{study.features()[expected.argmin()]}"
     assert separating.differences(study) == (
-        f"{(expected <= 0.01).sum()} of the 4 genes differs by status beyond chance (q ≤ 0.01). "
+        f"{(expected <= 0.01).sum()} of the 4 genes differ by status beyond chance (q ≤ 0.01). "
         f"The clearest is “{clearest}”, highest in tumour."
     )
 
@@ -160,12 +160,35 @@ def test_the_held_out_sentences_give_the_figures_of_validate():
     stable = frame[frame["method"] == "stable"].set_index("k")
     best = stable.loc[stable["r2"].idxmax()]
     enough = (stable["r2"] >= best["r2"] - best["r2_sd"] / 5**0.5).idxmax()
-    assert "to estimate new samples, use Stable" in holding.advice(study)
-    assert f"up to 6, is {enough} to estimate" in holding.advice(study)
+    assert f"up to 6, is {enough} to estimate" in holding.advice(
+        own_analysis(methods=methods, method="stable", k_max=6, k=3)
+    )
     found = trust.validation(study)
     right = np.trace(found.recognition("stable", 4).confusion)
     assert holding.confusion(study, found, 4).startswith(f"{right} of 24 held-out samples")
     assert holding.recurrence(found, [5, 3, 2, 0]).startswith("2 of the 4 are")
+
+
+def test_the_advice_names_a_method_for_each_aim():
+    rng, kind = np.random.default_rng(0), np.repeat([0, 1], 30)
+    strong = np.kron(rng.standard_normal((3, 60)), np.ones((5, 1))) * np.repeat([9, 6, 4], 5)[:, None]
+    values = np.vstack([strong, 3 * kind, np.zeros((200, 60))]) + 0.5 * rng.standard_normal((216, 60))
+    study = study_of(
+        cureda.Table(values, col_meta=pd.DataFrame({"kind": kind})),
+        k=3,
+        k_max=3,
+        method="stable",
+        methods=("separate", "leverage:1", "stable"),
+    )
+    assert holding.advice(study).startswith(
+        "At k = 3: to estimate new samples, use Stable; to tell the groups apart, use Separate"
+    )
+
+
+def test_a_sample_that_dominates_the_table_is_named():
+    values = np.random.default_rng(0).standard_normal((50, 10))
+    values[:20, 3] -= 30
+    assert "is low in 3 alone" in meaning.leading_stories(study_of(values, k=2, prepare=("center-rows",)))[0]
 
 
 def test_interpolation_recovers_one_less_the_squared_error():
@@ -185,7 +208,7 @@ def test_a_story_names_what_the_pick_follows_and_its_closest_company():
     study = own_analysis()
     marker, likeness = study.features()[0], np.corrcoef(CENTRED)
     first, second, third = (f"G{i}" for i in np.argsort(-likeness[marker])[1:4])
-    opening = f"“G{marker}” follows status (highest in tumour) and moves with {first}, {second}, {third} and "
+    opening = f"“G{marker}” follows status (high in tumour) and moves with {first}, {second}, {third} and "
     assert meaning.leading_stories(study)[0].startswith(opening)
     row = CENTRED[marker] / np.linalg.norm(CENTRED[marker])
     assert f"adds {((CENTRED @ row) ** 2).sum() / (CENTRED**2).sum():.0%} of" in meaning.why_picked(

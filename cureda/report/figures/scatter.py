@@ -123,7 +123,15 @@ def map_chart(study: Study) -> Chart:
         traces += _traces(study, points, samples, panel)
         layout |= _axes(points, panel)
         place = {"x": _DOMAINS[panel][0], "y": 1, "xref": "paper", "yref": "paper", "xanchor": "left"}
-        titles.append({"text": f"<b>{title}</b>", "yanchor": "bottom", "showarrow": False, **place})
+        titles.append(
+            {
+                "text": title,
+                "font": {"weight": 600, "size": 14},
+                "yanchor": "bottom",
+                "showarrow": False,
+                **place,
+            }
+        )
     figure = theme.figure(
         traces, 440, annotations=titles, legend=theme.LEGEND_BELOW, showlegend=True, **layout
     )

@@ -23,7 +23,10 @@ def procedure(study: Study, found: Validation) -> str:
     differs = " So accuracy can differ from that of the shown picks, which are fixed." * bool(
         study.blind_groups()
     )
-    return f"The {samples} are split into {found.folds} folds. Each is held out in turn, while preparation and picking are repeated on the rest.{differs}"
+    return (
+        f"The {samples} are split into {found.folds} folds. Each is held out in turn, "
+        f"while preparation and picking are repeated on the rest.{differs}"
+    )
 
 
 def on_new_samples(study: Study) -> str:

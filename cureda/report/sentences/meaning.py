@@ -9,12 +9,14 @@ from cureda.interpret.differences import CLAIMED_Q
 from cureda.interpret.stability import CLOSE_CORRELATION
 from cureda.interpret.stories import Story
 from cureda.matrix import Axis
-from cureda.report.frames import how_it_follows
+from cureda.report.frames import how_it_follows, how_it_stands_out
 from cureda.table import counted_items
 
 _NAME_LENGTH = 40
 _MOST_NAMED = 12
 _MOST_TOLD = 4
+_DOMINANT = 0.4
+"""A sample that accounts for this much of the table is a finding in itself."""
 
 
 def quoted(study: Study, axis: Axis, index: int) -> str:
@@ -32,6 +34,8 @@ def _clauses(study: Study, story: Story, level: float) -> list[str]:
     clauses = []
     if story.follows and story.follows.q <= level:
         clauses.append(f"follows {story.follows.annotation} ({how_it_follows(story.follows)})")
+    elif story.outlier:
+        clauses.append(f"is {how_it_stands_out(study, story.outlier)}")
     if names := [shortened(name, _NAME_LENGTH) for name in story.companions[:3]]:
         more = story.n_followers - len(names)
         clauses.append(f"moves with {joined(names + [f'{more:,} more'] * (more > 0))}")
@@ -49,6 +53,8 @@ def leading_stories(study: Study) -> list[str]:
         found: set[tuple[object, ...]] = {("theme", story.theme.id)} if story.theme else set()
         if (follows := story.follows) and follows.q <= CLAIMED_Q:
             found.add((follows.annotation, follows.highest, follows.direction))
+        elif story.outlier and story.added_share >= _DOMINANT:
+            found.add(("outlier", story.outlier.sample))
         elif story.quotation and len(story.companions) > 2:
             found.add(("term", story.index))
         return found
