@@ -19,6 +19,11 @@ _FEWEST_PER_GROUP = 10
 _SHUFFLES = 499
 
 
+def fold_count(codes: Indices, wanted: int) -> int:
+    """No more than the largest group can fill: a fold with one group alone counts against that group."""
+    return min(wanted, int(np.bincount(codes + 1).max()))
+
+
 def deal_folds(codes: Indices, folds: int, rng: np.random.Generator) -> Indices:
     """Each sample's fold. The folds get equal shares of every group, to within one sample."""
     fold = np.empty(len(codes), dtype=np.intp)
@@ -59,6 +64,13 @@ class Recognition:
     @property
     def chance(self) -> float:
         return 1 / int(np.count_nonzero(self.confusion.sum(axis=1)))
+
+    @property
+    def standard_error(self) -> float:
+        """Of `balanced`: binomial, with two hits and two misses added to each group."""
+        sizes = self.confusion.sum(axis=1)
+        shares = (np.diagonal(self.confusion) + 2) / (sizes + 4)
+        return self.chance * float(np.sqrt(np.sum(shares * (1 - shares) / (sizes + 4), where=sizes > 0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +133,7 @@ def cross_validated_accuracy(values: Any, codes: Any, folds: int = 5, seed: int 
     values, truth = values[kept], usable.codes[kept]
     if not np.isfinite(values).all():
         raise InputError("The values include NaN or infinity. Prepare them with the step 'impute'.")
-    folds = min(whole_number(folds, "folds", 2), len(truth))
+    folds = fold_count(truth, whole_number(folds, "folds", 2))
     fold = deal_folds(truth, folds, np.random.default_rng(seed))
     predicted = predict_groups(values.T[None], truth, fold != np.arange(folds)[:, None])[
         fold, np.arange(len(fold))

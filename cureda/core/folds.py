@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cureda.core.classifying import deal_folds, even_subsample
+from cureda.core.classifying import deal_folds, even_subsample, fold_count
 from cureda.core.finite import checked_matrix
 from cureda.errors import InputError
 from cureda.matrix import Floats, Indices, Matrix
@@ -57,7 +57,7 @@ class Split:
             self.steps = [step for step in self.steps if not step.startswith(_DROPS_SAMPLES)]
         if groups is not None:
             self.groups = Labelling.from_codes(codes, given.names)
-        self.tested, self.count = len(samples), min(folds, len(samples))
+        self.tested, self.count = len(samples), fold_count(codes[samples], folds)
         self.fold_of = np.full(len(codes), -1)
         self.fold_of[samples] = deal_folds(codes[samples], self.count, rng)
 

@@ -13,7 +13,9 @@ from cureda.matrix import Floats, Indices
 
 _MEMORY = 8
 _MOST_STEPS = 300
-_TOLERANCE = 1e-6  # Fall in the loss, per sample, that a further step must promise.
+_TOLERANCE = {8: 1e-6, 4: 3e-5}
+"""By the bytes in a number: the fall in the loss, per sample, that a further step must promise."""
+_MANY_ODDS = 3000  # Samples × groups beyond which single precision, at twice the speed, is close enough.
 _CURVATURE = 0.05  # A typical p (1 − p), for the preconditioner.
 
 
@@ -32,7 +34,7 @@ class _Loss:
         self.design, self.weights = design, targets.sum(axis=1, keepdims=True)
         self.pull = targets @ design.transpose(0, 2, 1)
         # With two groups scikit-learn penalises their difference, which is twice what this form does.
-        self.ridge = np.full(design.shape[1], 2.0 if targets.shape[1] == 2 else 1.0)
+        self.ridge = np.full(design.shape[1], 2.0 if targets.shape[1] == 2 else 1.0, design.dtype)
         self.ridge[-1] = 0.0
 
     def preconditioner(self) -> Floats:
@@ -72,7 +74,7 @@ def _minimise(loss: _Loss) -> Floats:
         for (move, change, rho), part in zip(history, reversed(parts), strict=True):
             step += (part - rho * _dots(change, step)) * move
         promise = -_dots(gradient, step)
-        going = (promise > _TOLERANCE * loss.weights.sum(axis=2, keepdims=True)).ravel()
+        going = (promise > _TOLERANCE[point.itemsize] * loss.weights.sum(axis=2, keepdims=True)).ravel()
         if not going.any():
             break
         if going.mean() <= 0.6:
@@ -119,5 +121,7 @@ def predict_groups(values: Floats, codes: Indices, training: NDArray[np.bool_]) 
     design = np.concatenate([deviations, np.ones_like(deviations[:, :1])], axis=1)
     targets = np.broadcast_to(targets, (len(design), *targets.shape[1:]))
     used = training.any(axis=0)
-    coefficients = _minimise(_Loss(np.ascontiguousarray(design[:, :, used]), targets[:, :, used]))
+    kind = np.float32 if members[0].size > _MANY_ODDS else np.float64
+    parts = (np.compress(used, array, axis=2).astype(kind, copy=False) for array in (design, targets))
+    coefficients = _minimise(_Loss(*parts))
     return np.asarray(groups[(coefficients @ design).argmax(axis=1)])

@@ -318,7 +318,7 @@ def validate(
     groups : array-like of shape (n_samples,) or str, optional
         As in `cur`. With groups the folds are stratified, and accuracy is measured.
     folds : int, default=5
-        The number of folds, at most one for each sample.
+        The number of folds, at most as many as the largest group has samples.
     seed : int, default=0
         Seeds the folds. Each fold draws its own seed for the random methods.
     prepare : str or iterable of str, default=()

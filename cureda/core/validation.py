@@ -16,6 +16,8 @@ RANDOM, MOST_VARIABLE = "random", "most-variable"
 BASELINES = (RANDOM, MOST_VARIABLE)
 Measure = Literal["r2", "overlap", "accuracy"]
 
+_RISK = 0.05
+_LEAST_ERROR = 0.002
 _ABOVE_CHANCE = 3.3  # Standard errors of guessing. It allows for dependent folds and several methods.
 
 
@@ -130,12 +132,12 @@ class Validation:
         error = chance * math.sqrt(chance * (1 - chance) * np.sum(1 / sizes[sizes > 0]))
         return found.balanced - chance > _ABOVE_CHANCE * error
 
-    def is_ahead(self, first: str, second: str, measure: Measure, k: int) -> bool:
-        """Whether `first` is beyond noise from `second`: a paired, one-sided t-test at 5%."""
+    def is_ahead(self, first: str, second: str, measure: Measure, k: int, risk: float = _RISK) -> bool:
+        """Whether `first` is beyond noise from `second`, by a paired, one-sided t-test."""
         gaps = self._by_fold(first, k, measure) - self._by_fold(second, k, measure)
-        return self._is_positive(gaps, measure)
+        return self._is_positive(gaps, measure, risk)
 
-    def _is_positive(self, gaps: Floats, measure: Measure) -> bool:
+    def _is_positive(self, gaps: Floats, measure: Measure, risk: float = _RISK) -> bool:
         from scipy.special import stdtrit
 
         if (folds := len(gaps)) < (3 if measure == "overlap" else 2):
@@ -146,17 +148,21 @@ class Validation:
             if measure == "overlap"
             else math.sqrt(1 / folds + 1 / (folds - 1))
         )
-        # Equal gaps in every fold can be luck, so a lead must be more than one sample's worth.
-        least = 1 / self.samples if measure == "accuracy" else 1e-9
-        return bool(gaps.mean() > stdtrit(folds - 1, 0.95) * max(factor * _spread(gaps), least))
+        # Equal gaps in every fold can be luck, so the error counts as at least one sample's worth.
+        least = 1 / self.samples if measure == "accuracy" else _LEAST_ERROR
+        return bool(gaps.mean() > stdtrit(folds - 1, 1 - risk) * max(factor * _spread(gaps), least))
 
     def enough(self, method: str, measure: Measure) -> int:
         """The smallest k that comes within one standard error of this method's best."""
         ks = self.ks(method)
         curve = [self._by_fold(method, k, measure) for k in ks]
         means = np.nan_to_num([values.mean() for values in curve], nan=-np.inf)
-        best = curve[int(np.argmax(means))]
-        return ks[int(np.argmax(means >= best.mean() - _spread(best) / math.sqrt(len(best)) - 1e-9))]
+        best = int(np.argmax(means))
+        error = _spread(curve[best]) / math.sqrt(len(curve[best]))
+        if measure == "accuracy":
+            # The folds of a perfect score do not spread, however few the samples.
+            error = max(error, self.recognition(method, ks[best]).standard_error)
+        return ks[int(np.argmax(means >= means[best] - error - 1e-9))]
 
     def standing(self, measure: Measure, k: int, among: Sequence[str] | None = None) -> Standing | None:
         """Among those with exactly k features: all, or those named and random picks. None if none has."""
@@ -171,8 +177,12 @@ class Validation:
         level = tuple(
             name for name in ranked if name != leader and not self.is_ahead(leader, name, measure, k)
         )
-        useful = self._is_positive(self._by_fold(leader, k, measure), measure) and RANDOM not in level
-        useful = useful and (measure != "accuracy" or self.beats_chance(leader, k))
+        if measure == "accuracy":
+            useful = self.beats_chance(leader, k) and RANDOM not in level
+        else:
+            # The leader is the best of several, which makes a lucky lead that much likelier.
+            useful = RANDOM not in values or self.is_ahead(leader, RANDOM, measure, k, _RISK / len(values))
+            useful = useful and self._is_positive(self._by_fold(leader, k, measure), measure)
         return Standing(leader, values[leader], level, useful, self.enough(leader, measure))
 
 

@@ -1,7 +1,7 @@
 """Features that tell the groups apart, and typical members of each group.
 
 The features are the pivots of a Cholesky factorization of the within-group covariance. Each is the one that
-most lowers Σ exp(−D) over the pairs of groups, where D is a pair's Mahalanobis distance in the features so
+most lowers Σ exp(−√(D² + ½)) over the pairs of groups, where D is a pair's Mahalanobis distance in the features so
 far. With few samples most of what sets a feature apart from the rest is noise. So means and covariances are
 both drawn towards what the table's main patterns predict, and every variance is padded.
 """
@@ -34,6 +34,7 @@ _TRUST_MEANS = 0.4  # The least share that is kept of what the patterns do not p
 _EVIDENCE = 8.0  # The squared standard errors beyond which more is kept, as by James and Stein.
 _TRUST_COVARIANCE = 0.3
 _PADDING = 1.3  # Multiplies each variance, before the median variance is added.
+_HEAD_START = 0.5  # Without it, chance differences between all pairs would outweigh a clear one for a few.
 _MOST_PAIRS = 256  # Of many groups, the closest pairs guide each pick.
 _FEW = 5
 _TINY = float(np.finfo(np.float64).tiny)
@@ -118,7 +119,7 @@ class Separation:
         self.spreads = _PADDING * np.maximum(variances, row_squares(self.deviations.T)) + floor
         pairs = np.array(np.triu_indices(len(sizes), 1))
         self.pairs = np.random.default_rng(0).permutation(pairs, axis=1)
-        self.squared_distances = np.zeros(self.pairs.shape[1])
+        self.squared_distances = np.full(self.pairs.shape[1], _HEAD_START)
         self.factors, self.taken = np.empty((len(task.pinned) + task.count, len(self.items))), 0
 
     def gains(self) -> Floats:

@@ -234,3 +234,21 @@ GOOD = np.array([[1.0, 2, 3], [4, 5, 6], [7, 8, 10]])
 def test_bad_input_is_named(data, arguments, words):
     with pytest.raises(InputError, match=words):
         cur(data, **{"k": 1, **arguments})
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_the_interpolatory_factor_is_in_the_tables_own_units(scale):
+    a = literal.decaying((30, 12))
+    result = cur(a * scale, 4, middle="interpolatory")
+    assert_allclose(result.U * scale, np.linalg.inv(a[np.ix_(result.rows, result.cols)]))
+    assert result.error / scale == pytest.approx(literal.norm2(a - product(result) / scale))
+
+
+def test_a_notebook_shows_the_picks_as_text():
+    table = cureda.Table(np.diag([4.0, 2, 1]), ["<img src=x>", "b", "never"], ["s&1", "s2", "s3"])
+    page = cur(table, 2)._repr_html_()
+    assert "&lt;img src=x&gt;" in page
+    assert "s&amp;1" in page
+    assert "The error is 1.00, and the least possible at rank 2 is 1.00." in page
+    assert "<img" not in page
+    assert "never" not in page

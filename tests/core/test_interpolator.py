@@ -67,3 +67,20 @@ def test_held_out_samples_have_no_part_in_their_estimate(wrap):
 def test_too_few_samples_to_hold_out():
     with pytest.raises(InputError, match="leaves 32 to learn from"):
         held_out_errors(A, 32)
+
+
+def test_sampled_features_are_weighted():
+    operator = interpolator(A, 4, "weighted-leverage:samples=40", seed=3)
+    v, picks = literal.svd(A)[0][:, :4], operator.indices
+    chances = 0.5 * (v**2).sum(axis=1) / 4 + 0.5 / len(v)
+    repeats = np.random.default_rng([3, 0, 0]).multinomial(40, chances)
+    weights = np.sqrt(repeats / (40 * chances))[picks, None]
+    assert picks.tolist() == np.flatnonzero(repeats).tolist()
+    expected = v @ np.linalg.lstsq(v[picks] * weights, NEW[picks] * weights)[0]
+    assert_allclose(operator.rebuild(NEW[picks]), expected, atol=1e-12)
+
+
+def test_groups_reach_a_supervised_method():
+    x, y = literal.grouped([9, 6, 11], 70)
+    assert interpolator(x.T, 3, "separate", groups=y).indices.tolist() == literal.separate(x, y, 3)
+    assert len(held_out_errors(x.T, 3, "separate", groups=y)) == 26

@@ -1,7 +1,11 @@
+import pickle
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
@@ -13,7 +17,15 @@ from tests import literal
 
 
 @pytest.mark.parametrize(
-    "selector", [CURSelector(), CURSelector(2), CURSelector(1, "greedy", center=True)], ids=repr
+    "selector",
+    [
+        CURSelector(),
+        CURSelector(2),
+        CURSelector(1, "greedy", center=True),
+        CURSelector(2, "stable"),
+        CURSelector(1, "separate"),
+    ],
+    ids=repr,
 )
 def test_scikit_learns_own_checks(selector):
     outcomes = [check["status"] for check in check_estimator(selector, on_skip=None)]
@@ -45,3 +57,22 @@ def test_grid_search_in_a_pipeline():
         make_pipeline(CURSelector(center=True), LogisticRegression()), grid, cv=3, error_score="raise"
     )
     assert search.fit(golub.values.T, golub.col_meta[golub.about.group_column]).best_score_ > 0.85
+
+
+def test_separate_uses_the_target_and_can_select_more_than_the_samples():
+    x, y = literal.grouped([9, 6, 11], 70)
+    frame, target = pd.DataFrame(x), pd.Series(y, index=np.arange(26)[::-1]).astype(str)
+    selector = CURSelector(40, "separate").fit(frame, target)
+    assert selector.selected_idx_[:8].tolist() == literal.separate(x, y, 8)
+    assert selector.transform(frame).shape == (26, 40)
+    with pytest.raises(cureda.InputError, match="requires y"):
+        selector.fit(x)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_selector_pickled_by_release_1_0():
+    x = np.random.default_rng(0).standard_normal((20, 12)) * np.arange(1, 13)
+    old = pickle.loads(Path(__file__).with_name("selector_1_0.pickle").read_bytes())
+    assert np.array_equal(old.transform(x), x[:, [2, 8, 9, 10]])
+    assert (old.method, old.svd) == ("ldeim:3", cureda.Lanczos(restarts=99))
+    assert clone(old).fit(x).selected_idx_.tolist() == old.fit(x).selected_idx_.tolist() == [2, 10, 9, 8]

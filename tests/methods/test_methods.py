@@ -1,5 +1,7 @@
 """Each method against an independent implementation, and what holds for all of them."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -61,6 +63,13 @@ def test_greedy_takes_what_removes_most(seed, decay):
     a = literal.with_spectrum((35, 22), decay ** np.arange(22), seed)
     assert picks(cur(a, 10, "greedy")) == (literal.greedy_columns(a.T, 10), literal.greedy_columns(a, 10))
     assert cur(a, 6, "greedy", pin_cols=[3, 1]).cols.tolist() == literal.greedy_columns(a, 6, [3, 1])
+
+
+@pytest.mark.parametrize("decay", [0.3, 0.2, 0.15])
+def test_greedy_keeps_its_digits_on_steep_spectra(decay):
+    for seed in range(12):
+        a = literal.with_spectrum((35, 22), decay ** np.arange(22), seed)
+        assert cur(a, 10, "greedy", sides="rows").rows.tolist() == literal.greedy_columns(a.T, 10)
 
 
 def test_greedy_from_a_truncated_svd_is_nearly_as_good():
@@ -190,3 +199,18 @@ def test_ldeim_computes_only_the_vectors_that_it_needs(monkeypatch):
 def test_method_text(text, canonical, label):
     assert (str(parse_method(text)), parse_method(text).label) == (canonical, label)
     assert parse_method(canonical) == parse_method(text)
+
+
+def test_credits():
+    cited = {name: [paper.short for paper in method.references] for name, method in METHODS.items()}
+    assert cited["qdeim"] == ["Drmač and Gugercin 2016"]
+    assert cited["srrqr"] == ["Gu and Eisenstat 1996"]
+    assert parse_method("refined:norm=frobenius").references[0].short == "Osinsky 2025"
+    manual = " ".join((Path(__file__).parents[2] / "docs" / "methods.md").read_text("utf-8").split())
+    assert [paper for m in METHODS.values() for paper in m.references if paper.full not in manual] == []
+
+
+def test_each_method_has_a_marker_of_its_own():
+    texts = [*METHODS, "leverage:2", "leverage:10", "leverage:all"]
+    colours, symbols = zip(*(parse_method(text).marker for text in texts), strict=True)
+    assert len(set(colours)) == len(set(symbols)) == len(texts)

@@ -23,7 +23,11 @@ def random_table(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_theorem_4_1_holds_for_every_method(seed):
     frame = compare(
-        random_table(seed), 6, [name for name in METHODS if name != "refined"], trials=1
+        random_table(seed),
+        6,
+        [name for name in METHODS if name != "refined"],
+        trials=1,
+        groups=np.arange(random_table(seed).shape[1]) % 2,
     ).to_frame()
     assert np.all(frame.error <= frame.bound)
     at_most_k = frame[(frame.n_rows <= frame.k) | (frame.n_cols <= frame.k)]
