@@ -1,9 +1,9 @@
 """Features that tell the groups apart, and typical members of each group.
 
 The features are the pivots of a Cholesky factorization of the within-group covariance. Each is the one that
-most lowers Σ exp(−√(D² + ½)) over the pairs of groups, where D is a pair's Mahalanobis distance in the features so
-far. With few samples most of what sets a feature apart from the rest is noise. So means and covariances are
-both drawn towards what the table's main patterns predict, and every variance is padded.
+most lowers Σ exp(−√(D² + ½)) over the pairs of groups, where D is a pair's Mahalanobis distance in the
+features so far. With few samples most of what sets a feature apart from the rest is noise. So means and
+covariances are both drawn towards what the table's main patterns predict, and every variance is padded.
 """
 
 import numpy as np

@@ -13,7 +13,7 @@ from tests import literal
 
 
 @pytest.mark.parametrize(
-    ("sizes", "features"), [([40, 9], 3), ([30, 25, 8, 12], 6), ([9, 7, 5], 80), ([2, 3], 2), ([30] * 9, 12)]
+    ("sizes", "features"), [([40, 9], 3), ([30, 25, 8, 12], 6), ([9, 7, 5], 80), ([2, 3], 2), ([12] * 9, 12)]
 )
 def test_it_is_scikit_learns_logistic_regression(sizes, features):
     x, y = literal.grouped(sizes, features, shift=0.6)
@@ -35,7 +35,7 @@ def test_it_is_scikit_learns_logistic_regression(sizes, features):
 def test_large_problems_in_single_precision_agree_too():
     x, y = literal.grouped([300, 200, 100, 40, 12, 9], 15, shift=0.8)
     x[:, 1] = x[:, 0]
-    model = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced", tol=1e-8))
+    model = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced", max_iter=999))
     predicted = cross_val_predict(model, x, y, cv=PredefinedSplit(deal_folds(y, 5, np.random.default_rng(0))))
     assert abs(cross_validated_accuracy(x, y).confusion - confusion_matrix(y, predicted)).sum() <= 0.02 * len(
         y
