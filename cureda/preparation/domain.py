@@ -53,6 +53,8 @@ def locate(table: Table, flag: Flag, noun: str) -> str | None:
 
 
 def refuse_negatives(table: Table) -> None:
+    if table.matrix.is_plainly_nonnegative:
+        return
     if found := locate(table, flag_negative, "negative value"):
         raise InputError(
             f"The table has {found}. If it is already on a log scale or centred, leave this step out. "

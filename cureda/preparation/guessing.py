@@ -58,7 +58,9 @@ def _if_samples_differ(survey: Survey, after_cpm: bool = False) -> Plan:
     values = survey.excerpt
     if not survey.table.matrix.in_memory or values.shape[1] < survey.n_samples:
         return {}
-    complete = values[((values > 0) & (values < np.inf)).all(axis=1)]
+    # The ratios of small counts would differ by chance alone.
+    is_usable = values >= 10 if after_cpm else values > 0
+    complete = values[(is_usable & (values < np.inf)).all(axis=1)]
     if len(complete) < _ENOUGH_FOR_A_MEDIAN:
         return {}
     logs = np.log(complete / survey.totals if after_cpm else complete)

@@ -28,7 +28,10 @@ def _nan_unless_count(function: Callable[[Floats], Floats], values: Floats) -> F
 
 def checked_sums(table: Table, per: Axis, function: Callable[[Floats], Floats] = np.asarray) -> Floats:
     """Sums of a function of the entries. The same pass shows whether all are finite and nonnegative."""
-    sums = table.matrix.sums_of(partial(_nan_unless_count, function), per)
+    if function is np.asarray and table.matrix.is_plainly_nonnegative:
+        sums = table.matrix.sums(per)
+    else:
+        sums = table.matrix.sums_of(partial(_nan_unless_count, function), per)
     if not np.isfinite(sums).all() or not np.isfinite(1e6 * reciprocal(sums)).all():
         refuse_negatives(table)
         refuse_magnitudes(table)

@@ -56,6 +56,8 @@ class Survey:
 
     @cached_property
     def has_negatives(self) -> bool:
+        if self.table.matrix.is_plainly_nonnegative:
+            return False
         try:
             return bool(np.any(self.values < 0) or self.table.matrix.sums_of(flag_negative, "cols").any())
         except InputError:  # A sparse table that has been centred.
