@@ -8,6 +8,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from cureda import InputError
+from cureda.core import logistic
 from cureda.core.classifying import cross_validated_accuracy, deal_folds, even_subsample
 from tests import literal
 
@@ -15,7 +16,9 @@ from tests import literal
 @pytest.mark.parametrize(
     ("sizes", "features"), [([40, 9], 3), ([30, 25, 8, 12], 6), ([9, 7, 5], 80), ([2, 3], 2), ([12] * 9, 12)]
 )
-def test_it_is_scikit_learns_logistic_regression(sizes, features):
+def test_it_is_scikit_learns_logistic_regression(sizes, features, monkeypatch):
+    # Both solvers run to the optimum, so that no sample on a boundary can differ.
+    monkeypatch.setitem(logistic._TOLERANCE, 8, 1e-11)
     x, y = literal.grouped(sizes, features, shift=0.6)
     x[:, 0] = 3.0
     model = make_pipeline(
@@ -32,8 +35,9 @@ def test_it_is_scikit_learns_logistic_regression(sizes, features):
     assert_array_equal(cross_validated_accuracy(x * 1e200, y, seed=4).confusion, found.confusion)
 
 
-def test_large_problems_in_single_precision_agree_too():
-    x, y = literal.grouped([300, 200, 100, 40, 12, 9], 15, shift=0.8)
+@pytest.mark.parametrize("sizes", [[30] * 9, [300, 200, 100, 40, 12, 9]], ids=["double", "single"])
+def test_it_stops_close_enough_in_either_precision(sizes):
+    x, y = literal.grouped(sizes, 15, shift=0.8)
     x[:, 1] = x[:, 0]
     model = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced", max_iter=999))
     predicted = cross_val_predict(model, x, y, cv=PredefinedSplit(deal_folds(y, 5, np.random.default_rng(0))))
