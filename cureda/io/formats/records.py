@@ -151,7 +151,9 @@ def read(job: Job) -> Table:
     values = _values(job)
     items = values if len(values) > 1 and all(_is_list_of(str, v) for v in values) else _items(values)
     if len(items) > 1 and all(_is_list_of(str, item) or item == [] for item in items):
-        items = [" ".join(filter(None, words)) for words in items]
+        texts = [text for item in items for text in item]
+        are_tokens = sum(map(_words_in, texts)) < _WORDS_IN_A_TEXT * len(texts)
+        items = [" ".join(filter(None, tokens)) for tokens in items] if are_tokens else texts
     if len(items) > 1 and _is_list_of(str, items):
         job.note(f"Each item of {job.name} was read as a document.")
         return count_terms(job, list(map(_sound, items)), None)

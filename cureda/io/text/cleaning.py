@@ -22,8 +22,8 @@ _URL = re.compile(rf"http[s]?://(?:{_TO_ITS_END})?", re.ASCII)
 _MAY_HOLD_MAIL_ADDRESS = re.compile(r"@(?<=\w@)")
 _ADDRESS = re.compile(
     rf"""(?<![\w.+%-]) (?:
-        (?: www\. | ftp:// | (?:doi:\ ?)?10\.[0-9]{{4,9}}/ | (?:[\w-]++\.)+(?:com|org|edu|gov|net|co|ly|be|gl|io)/ )
-        {_TO_ITS_END}
+        (?: www\. | ftp:// | (?:doi:\ ?)?10\.[0-9]{{4,9}}/
+        | (?:[\w-]++\.)+(?:com|org|edu|gov|net|co|ly|be|gl|io)/ ) {_TO_ITS_END}
         | (?:mailto:)?[\w.+%-]++@[\w-]++(?:\.[\w-]++)+
         | (?:[\w-]++\.){{2,}}(?:com|org|edu|gov|net)\b
     )

@@ -73,7 +73,7 @@ def settle_wordlists(job: Job, chunks: Chunks) -> Wordlists:
     if language is None and options.language is None and options.stop_words is not None:
         language = next(iter(named), None)
     job.settle("language", language or NONE)
-    job.settle("stop_words", tuple(given))
+    job.settle("stop_words", tuple(given), list(dict.fromkeys([*present, NONE, *LANGUAGES])))
 
     if options.language is None and present and present != ["english"]:
         also = f", with some {joined([name.title() for name in present[1:]])}" if present[1:] else ""

@@ -7,6 +7,7 @@ from cureda.io.text.mail import messages
 
 _ENDS_SENTENCE = re.compile(r"[.!?…:。！？।؟][\"'”’»«“)\]_* ]{0,4}$")
 _NEXT_SENTENCE = re.compile(r"\w\w[.!?] +(\w)")
+_WORDS_IN_A_HEADING = 3
 _MOST_LINES = 50
 """A longer run of lines with no blank one is taken to hold several paragraphs."""
 _WIDTHS = range(25, 141)
@@ -75,10 +76,27 @@ def is_wrapped(text: str) -> bool:
     return stopped < 0.6 and (evident or _sentences_run_on(lines, width))
 
 
+def _is_heading(paragraph: str) -> bool:
+    short = len(paragraph) <= 40 and len(paragraph.split()) <= _WORDS_IN_A_HEADING
+    return short and (paragraph.isupper() or not _ends_sentence(paragraph))
+
+
+def _with_headings(paragraphs: list[str]) -> list[str]:
+    """Put each heading with the paragraph below, or "Chapter 1" and its like would stand for the book."""
+    if sum(map(_is_heading, paragraphs)) > 2 * len(paragraphs) / 3:  # A list of short answers.
+        return paragraphs
+    sections: list[list[str]] = []
+    for paragraph in paragraphs:
+        if not sections or not _is_heading(sections[-1][-1]):
+            sections.append([])
+        sections[-1].append(paragraph)
+    return ["\n\n".join(section) for section in sections] if len(sections) > 1 else paragraphs
+
+
 def cut_into(unit: str, text: str) -> dict[str, str]:
     """The documents that hold anything, by label."""
     if unit == "paragraph":
-        parts = ["\n".join(line.strip() for line in block) for block in _blocks(text)[0]]
+        parts = _with_headings(["\n".join(line.strip() for line in block) for block in _blocks(text)[0]])
     else:
         parts = messages(text) if unit == "message" else text.split("\f" if unit == "page" else "\n")
     return {f"{unit} {number}": part.strip() for number, part in enumerate(parts, 1) if part.strip()}

@@ -30,6 +30,7 @@ from cureda.table import Table
 _SAMPLED_FILES = 15
 _ABOUT_THE_COLLECTION = re.compile(r"(?i)readme|licen[cs]e|copying|citation")
 _WEB_PAGES = (".html", ".htm", ".xhtml")
+_WEB_ASSETS = (".css", ".js", ".png", ".jpg", ".jpeg", ".gif", ".svg", ".webp", ".ico", ".woff", ".woff2")
 _TYPESET = (".pdf", ".docx", ".odt", *_WEB_PAGES)
 _NOT_READ = (".doc", ".rtf", ".epub", ".pages")
 _TABLES = (
@@ -66,7 +67,9 @@ def _is_data(file: InputFile, documents: set[InputFile]) -> bool:
 def gather_documents(files: Sequence[InputFile]) -> list[InputFile]:
     # A browser saves the pictures and frames of x.html in x_files.
     saved = {f"{file.name.rpartition('.')[0]}_files" for file in files if file.suffix in _WEB_PAGES}
-    files = [file for file in files if file.folder not in saved]
+    files = [
+        file for file in files if file.folder not in saved and not (saved and file.suffix in _WEB_ASSETS)
+    ]
     typeset = {file for file in files if file.suffix in _TYPESET + _NOT_READ}
     # A few PDFs beside a table are its paper and its protocols.
     if 0 < len(typeset) < 5 and any(_is_data(file, typeset) for file in files[:50]):

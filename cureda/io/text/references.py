@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from cureda._support.memory import require_memory
 from cureda._support.progress import track
 from cureda._support.wording import counted, joined, listed, shortened
 from cureda.errors import InputError
 from cureda.io.assembly import frame_of
 from cureda.io.job import Job
-from cureda.io.sources.files import InputFile, check_shape, reporting_damage
+from cureda.io.sources.files import InputFile, check_shape, damaged, reporting_damage
 from cureda.io.text.raw_text import is_prose, read_documents, read_lines
 from cureda.io.text.vectorize import count_terms, follows_first_rules
 from cureda.table import Table
@@ -22,6 +23,10 @@ _FIELDS = ("title", "abstract", "authors", "year", "journal", "type", "keywords"
 _LATEX_MARKS = str.maketrans("~", " ", "{}")
 _RETYPED = str.maketrans("\xa0\u202f\u2009–—‐‑−", "   -----")
 """What word processors and web pages make of the spaces and the dash after a tag."""
+_PUBMED_REMARK = re.compile(
+    r"Author information:|Collaborators:|(Comment|Erratum|Update|Retraction) (in|on|of|for) |\[Article in "
+    r"|(Copyright|Published by) |©|(DOI|PMCID|PMID): |Conflict of interest"
+)
 _LISTS = ("authors", "keywords", "type")
 _TEXTS = {
     "title and abstract": ("title", "abstract"),
@@ -57,6 +62,48 @@ def _ris(job: Job, name: str, text: str) -> list[Tagged]:
     if records and "ER" not in records[-1]:
         job.note(f"The last record of {name} has no ER line, so the file may be cut short.")
     return records
+
+
+def _pubmed_abstracts(job: Job, name: str, text: str) -> list[Tagged]:
+    """Each record is paragraphs with no tags: citation, title, authors, remarks and abstract, and ids."""
+    records = []
+    for entry in re.split(r"\n\n\n(?=[0-9]+\. )", text.strip()):
+        blocks = [" ".join(block.split()) for block in re.split(r"\n\s*\n", entry)]
+        citation, title, *rest = [*(block for block in blocks if not _PUBMED_REMARK.match(block)), "", ""]
+        records.append(
+            {
+                "title": [title],
+                "abstract": [" ".join(rest[1:]).strip()],
+                "authors": re.sub(r"\([0-9#]+\)", "", rest[0]).rstrip(".").split(", "),
+                "year": re.findall(r"\. ([0-9]{4})", citation),
+                "journal": citation.split(". ")[1:2],
+                "doi": re.findall(r"(?m)^DOI: (\S+)", entry),
+                "id": re.findall(r"(?m)^PMID: ([0-9]+)", entry),
+            }
+        )
+    return records
+
+
+def _pubmed_xml(job: Job, name: str, text: str) -> list[Tagged]:
+    from xml.etree.ElementTree import fromstring
+
+    if "<!ENTITY" in text:
+        raise damaged(name, "it declares XML entities, which PubMed does not")
+    require_memory(10 * len(text), f"Reading {name}", "Export it in PubMed format, which is smaller.")
+    with reporting_damage(name):
+        articles = fromstring(text.lstrip())
+    paths = {
+        "title": ".//ArticleTitle", "abstract": ".//Abstract/AbstractText", "authors": ".//Author/LastName",
+        "year": ".//PubDate/*", "journal": ".//Journal/Title", "type": ".//PublicationType",
+        "keywords": ".//Keyword", "doi": "*/ArticleIdList/ArticleId[@IdType='doi']", "id": "*/PMID",
+    }  # fmt: skip
+    return [
+        {
+            field: ["".join(part.itertext()) for part in article.iterfind(path)]
+            for field, path in paths.items()
+        }
+        for article in articles
+    ]
 
 
 @lru_cache(2**12)
@@ -113,7 +160,7 @@ class _Export:
     mark: str
     """What a file in this format has near its start."""
     records: Callable[[Job, str, str], list[Tagged]]
-    tags: str
+    tags: str = " ".join(_FIELDS)
     """For each of `_FIELDS`, the tags that may hold it, the best first."""
 
 
@@ -127,6 +174,8 @@ _EXPORTS = (
         lambda job, name, text: list(_tagged_records(text, r"(?=[A-Z ]{4}-)([A-Z]+) *-", "PMID")),
         "TI/BTI AB/OAB FAU/AU DP JT/TA PT OT/MH - PMID",
     ),
+    _Export("PubMed", r"\A\s*1\. (?s:.*?)\n\n(DOI: .*\n)?(PMCID: .*\n)?PMID: [0-9]", _pubmed_abstracts),
+    _Export("PubMed", r"\A\s*(<[?!][^<>]*>\s*)*<PubmedArticleSet", _pubmed_xml),
     _Export(
         "Web of Science", r"\AFN .*\nVR [0-9.]+ *\n\s*PT ",
         lambda job, name, text: list(_tagged_records(text, r"([A-Z][A-Z0-9])(?: |$)", "PT", ["AU"])),
@@ -192,7 +241,7 @@ def read(job: Job) -> Table:
     records, kinds = [], {}
     for file in job.files or [job.file]:
         if (export := _export_of(file)) is None:
-            names = ", ".join(export.name for export in _EXPORTS)
+            names = ", ".join(dict.fromkeys(export.name for export in _EXPORTS))
             raise InputError(f"{file.name} is not a list of references. Export it as one of {names}.")
         kinds[export.name] = True
         found = export.records(job, file.name, job.utf8(file).decode())

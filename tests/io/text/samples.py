@@ -72,7 +72,7 @@ def odt(*paragraphs):
 
 def html(*paragraphs):
     body = "".join(f"<p class='a'>{text}</p>\n" for text in paragraphs)
-    return f"<!DOCTYPE html><html><head><style>p {{color: red}}</style></head><body>{body}</body></html>".encode()
+    return f"<!DOCTYPE html><html><style>p {{color: red}}</style><body>{body}</body></html>".encode()
 
 
 def _each(template):
@@ -86,9 +86,18 @@ SAMPLES = {
     "a.html": html(*SENTENCES),
     "a.ris": _each("TY  - JOUR\nAU  - Writer, A.\nPY  - 201{n}\nAB  - {text}\nER  - \n\n"),
     "a.nbib": _each("PMID- {n}\nDP  - 201{n} May\nAB  - {text}\nFAU - Writer, Ann\n\n"),
-    "a.bib": _each("@article{{key{n},\n  author = {{Ann Writer}},\n  year = 201{n},\n  abstract = {{{text}}}\n}}\n"),
-    "a.ciw": b"FN Export\nVR 1.0\n" + _each("PT J\nAU Writer, A\n   Other, B\nAB {text}\nPY 201{n}\nER\n\n") + b"EF",
-    "a.mbox": _each("From a@example.org Mon May  {n} 10:00:00 2010\nFrom: a@example.org\nSubject: Re:\n\n{text}\n\n"),
+    "a.bib": _each("@article{{key{n},\n author = {{Ann Writer}},\n abstract = {{{text}}}\n}}\n"),
+    "a.ciw": b"FN Export\nVR 1.0\n" + _each("PT J\nAU Writer, A\n   Other, B\nAB {text}\nER\n\n") + b"EF",
+    "abstracts.txt": _each(
+        "{n}. Coast. 201{n} May;1:2-3.\n\nOn it.\n\nWriter A(1), Other B.\n\nAuthor information:\n(1)A "
+        "college.\n\n{text}\n\nCopyright © A press.\n\nDOI: 10.1000/{n}\nPMID: {n} [Indexed]\n\n\n"
+    ),
+    "pubmed.xml": b'<?xml version="1.0"?>\n<PubmedArticleSet>' + _each(
+        "<PubmedArticle><Article><Journal><PubDate><Year>201{n}</Year></PubDate><Title>Coast</Title></Journal>"
+        "<ArticleTitle>On <i>it</i>.</ArticleTitle><Abstract><AbstractText>{text}</AbstractText></Abstract>"
+        "<Author><LastName>Writer</LastName></Author></Article></PubmedArticle>"
+    ) + b"</PubmedArticleSet>",
+    "a.mbox": _each("From a@example.org Mon May {n} 2010\nFrom: a@example.org\nSubject: Re:\n\n{text}\n\n"),
     "texts.json": json.dumps([{"speeches": SENTENCES[:2]}, {"speeches": SENTENCES[2:]}]).encode(),
     "book.txt": "\n\n".join(textwrap.fill(text, 34) for text in SENTENCES).encode(),
 }  # fmt: skip
