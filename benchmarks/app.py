@@ -1,6 +1,6 @@
-"""Measure the app: start-up, redraws, eight visitors at once, and memory over 50 uploads.
+"""Measure the app: start-up, redraws, single-cell size, eight visitors at once, and memory over 50 uploads.
 
-    python benchmarks/app.py [start] [redraw] [visitors] [memory]
+    python -m benchmarks.app [start] [redraw] [cells] [visitors] [memory]
 
 All but redraw drive the system's Chromium through Playwright.
 """
@@ -23,16 +23,19 @@ import pandas as pd
 import psutil
 
 import cureda
+from benchmarks.cells import resampled_cells
+from benchmarks.measure import median_seconds, verdict
+from benchmarks.tables import REFERENCE_DATA
+from cureda.analysis import Origin, Source, Study, profiles
+from cureda.ui import library
 from cureda.ui.launch import is_listening
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
+from cureda.ui.views import VIEWS
 from tests.ui import driver
 
 STARTS = 3
 VISITORS = 8
 UPLOADS = 50
 UPLOAD_SHAPE = (10_000, 60)
-VIEWS = ("Compare", "Selected", "Groups", "Data", "Report")
 KEEP_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
 """As in any installed package."""
 LEAST_APP = "import streamlit as st\nst.plotly_chart({'data': [{'y': [1, 2, 3]}]})\n"
@@ -82,7 +85,7 @@ def start() -> None:
                     taken = _seconds_to_chart(page, [sys.executable, "-m", *words], port)
                     seconds[f"{name}, browser's cache {cache}"].append(taken)
                 page.context.close()
-    print("start to first chart (target 4 s)")
+    print("start to first chart")
     for name, taken_each in seconds.items():
         print(f"  {name}: {spread(taken_each)}")
 
@@ -99,13 +102,13 @@ def _timed_page() -> None:
     st.session_state["seconds"] = time.perf_counter() - began
 
 
-def redraw() -> None:
-    """Script time on all-leukemia. Every k is new to the app when it is timed."""
+def _script_times(title: str, **query: str) -> None:
+    """Every k is new to the app when it is timed."""
     from streamlit.testing.v1 import AppTest
 
     logging.disable(logging.WARNING)  # Streamlit remarks on every use of its state from outside a run.
     app = AppTest.from_function(_timed_page, default_timeout=300)
-    app.query_params["data"] = "all-leukemia"
+    app.query_params.update(query)
     app.run()
     gc.freeze()  # As the cureda command does once it has started.
 
@@ -116,7 +119,7 @@ def redraw() -> None:
             raise SystemExit(f"The {view} view failed.")
         return float(app.session_state["seconds"])
 
-    print("script time on all-leukemia (target 0.2 s)")
+    print(f"script time on {title}")
     print(
         "  opening each view for the first time:",
         ", ".join(f"{view} {show(view):.3f} s" for view in VIEWS[1:]),
@@ -128,6 +131,57 @@ def redraw() -> None:
             app.slider(key="k").set_value(k)
             seconds.append(show(view))
         print(f"  moving k in {view}: {spread(seconds)}")
+
+
+def redraw() -> None:
+    _script_times("all-leukemia (target 0.2 s, and 3 s to open Trust)", data="all-leukemia")
+    seconds = []
+    for _ in range(3):
+        source = Source.read(Origin("all-leukemia"))
+        study = Study(source, source.proposed_recipe())
+        study.result()
+        began = time.perf_counter()
+        profiles.stories(study), profiles.sample_stories(study)
+        seconds.append(time.perf_counter() - began)
+    print(f"  the first stories of a table (target 0.3 s): {spread(seconds)}")
+
+
+def cells() -> None:
+    """`cureda app FILE` on 29,025 cells, beside the PCA that scanpy calls; then its redraws."""
+    from sklearn.decomposition import PCA
+
+    if not REFERENCE_DATA.is_dir():
+        print("cells: skipped, as there is no reference data")
+        return
+    table = resampled_cells()
+    with tempfile.TemporaryDirectory() as folder:
+        table.write_h5ad(path := Path(folder, "cells.h5ad"))
+        values = table.log_normalized().astype(np.float32)
+        pca = median_seconds({"": lambda: PCA(31, svd_solver="arpack", random_state=0).fit(values)}, 3)[""]
+        seconds: dict[str, list[float]] = defaultdict(list)
+        with driver.chromium() as browser:
+            page = driver.new_page(browser)
+            for turn in range(STARTS + 1):
+                for name, words in (("empty", []), ("cells", [str(path)])):
+                    time.sleep(2)
+                    port = driver.free_port()
+                    command = [
+                        sys.executable,
+                        "-m",
+                        "cureda",
+                        "app",
+                        *words,
+                        "--no-browser",
+                        f"--port={port}",
+                    ]
+                    taken = _seconds_to_chart(page, command, port)
+                    seconds[name] += [taken] * bool(turn)  # The first turn fills the browser's cache.
+        ratio = (statistics.median(seconds["cells"]) - statistics.median(seconds["empty"])) / pca
+        print(f"first chart: {spread(seconds['cells'])}; with no file: {spread(seconds['empty'])}")
+        print(f"  the difference ÷ one PCA of {pca:.2f} s: {ratio:.2f} (target 1.5: {verdict(ratio <= 1.5)})")
+        source = Source.read(Origin(path))
+    library.open_early(path.name, lambda: library.Opening(source, source.proposed_recipe()), lambda: None)
+    _script_times("those cells (target 0.5 s)")
 
 
 def own_table(number: int, shape: tuple[int, int]) -> pd.DataFrame:
@@ -157,7 +211,7 @@ def visitors() -> None:
             page.locator("input[type=file]").first.set_input_files(file)
         for page in pages:
             page.get_by_role("heading", name="table.csv").wait_for()
-            page.get_by_text("Each method picks k genes").wait_for()
+            page.get_by_text("A curve picks k genes").wait_for()
             driver.wait_until_idle(page)
         seconds = time.perf_counter() - began
         seen = [driver.traces(page, "error")["DEIM"]["y"][9] for page in pages]
@@ -184,7 +238,7 @@ def memory() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (start, redraw, visitors, memory)}
+    parts = {part.__name__: part for part in (start, redraw, cells, visitors, memory)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -27,7 +27,7 @@ def _seen(study: Study) -> str | None:
 
 
 def _upcoming(study: Study, axis: Axis) -> list[int]:
-    """What a larger k would pick, if that is cheap to know. One pass over a large table then serves every k."""
+    """What a larger k would pick, so that one pass over a large table serves every k."""
     method = study.recipe.method
     if method == OWN_LIST or not parse_method(method).nested:
         return []

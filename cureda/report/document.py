@@ -18,7 +18,7 @@ from cureda.report import credits, tables, trust_tables
 from cureda.report.columns import html_table, results_style, with_subscripts
 from cureda.report.figures.gallery import gallery
 from cureda.report.figures.toolbar import chart_config, svg_button_script
-from cureda.report.findings import findings, notes
+from cureda.report.findings import cautions, findings_by_topic, notes
 from cureda.report.glossary import glossary
 from cureda.report.sentences import holding, meaning, rebuilding, separating
 from cureda.report.snippet import python_lines
@@ -118,7 +118,9 @@ def html_report(study: Study, warnings: list[str] | None = None) -> bytes:
         k=study.k,
         date=datetime.date.today().isoformat(),
         warnings=warnings or [],
-        findings=findings(study),
+        findings=findings_by_topic(study),
+        cautions=cautions(study),
+        naming=study.naming.note,
         picks=[_pick_section(study, axis) for axis in study.axes],
         charts=charts,
         axis=study.axes[0],

@@ -33,6 +33,12 @@ def _theme(study: Study, story: Story) -> str:
     return story.theme.name if story.theme else ""
 
 
+def _quotation(study: Study, story: Story) -> str:
+    if story.quotation is None:
+        return ""
+    return f"“{story.quotation.text}” ({study.labels(study.sample_axis, [story.quotation.document])[0]})"
+
+
 def _numbered(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="pick"))
 
@@ -56,7 +62,7 @@ def feature_frame(study: Study) -> pd.DataFrame:
     )
     frame = pd.DataFrame(dict(zip(_FEATURE_COLUMNS, columns, strict=True))).astype(_FEATURE_COLUMNS)
     if study.table.texts is not None:
-        frame["quotation"] = [story.quotation.text if story.quotation else "" for story in stories]
+        frame["quotation"] = [_quotation(study, story) for story in stories]
     if study.naming.are_genes:
         frame["chromosome"] = study.naming.chromosomes(picks)
     if study.groups and len(picks):

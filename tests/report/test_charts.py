@@ -129,7 +129,9 @@ def test_the_map_marks_the_picked_samples_and_names_those_of_a_small_study():
     np.testing.assert_allclose(np.abs(marked[0]["x"]), np.abs(values[0] * right[0, study.result().cols]))
     np.testing.assert_allclose(marked[1]["y"], maps.picked_map(study)[study.result().cols, 1])
     small = scatter.map_chart(study_of(expression(samples=8), k=2)).spec["data"]
-    assert [trace["text"] for trace in small if trace["mode"] == "text"] == [[f"S{j}" for j in range(8)]] * 2
+    assert [trace["text"] for trace in small if trace["mode"] == "markers+text"] == [
+        [f"S{j}" for j in range(8)]
+    ] * 2
 
 
 def test_no_two_groups_look_alike():

@@ -156,7 +156,8 @@ def dot_chart(study: Study, groups: Groups) -> Chart:
         "outlinewidth": 0,
         "tickvals": [0, 1],
         "ticktext": ["lowest", "highest"],
-        "len": 0.6,
+        "lenmode": "pixels",
+        "len": 110,
     }
     dots = {
         "type": "scatter",
@@ -186,7 +187,7 @@ def dot_chart(study: Study, groups: Groups) -> Chart:
     sizes = zip(groups.names, groups.sizes.tolist(), strict=True)
     figure = theme.figure(
         [dots, *keys],
-        150 + 26 * max(len(groups.names), 3),
+        150 + 26 * max(len(groups.names), 4),
         xaxis=theme.label_axis(names, 18, tickangle=-45, range=[-0.6, len(picks) - 0.4], showgrid=True),
         yaxis=theme.label_axis(
             [f"{shortened(name, 24)} ({size:,})" for name, size in sizes],

@@ -73,14 +73,14 @@ def _traces(study: Study, points: Floats, samples: Indices, panel: int) -> list[
         name = f"Picked {study.table.noun(study.sample_axis, len(picked))}"
         traces.append(trace(picked, name=name, legendgroup="picked", showlegend=not panel, marker=ring))
     if len(samples) <= _MOST_NAMED:
-        look = {"textposition": _label_places(points), "textfont": {"size": 11, "color": theme.INK}}
+        look: Spec = {"textposition": _label_places(points), "textfont": {"size": 11, "color": theme.INK}}
         names = [
             theme.plain(name, 18) for name in theme.told_apart(study.labels(study.sample_axis, samples), 18)
         ]
         traces.append(
             trace(
                 samples,
-                mode="text",
+                mode="markers+text",
                 text=names,
                 showlegend=False,
                 hoverinfo="skip",

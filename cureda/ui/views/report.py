@@ -5,7 +5,7 @@ import streamlit as st
 from cureda.analysis import Study, trust
 from cureda.report.bundle import bundle, workbook
 from cureda.report.document import html_report
-from cureda.report.findings import findings
+from cureda.report.findings import findings_by_topic
 from cureda.report.recipe_files import read_recipe, recipe_json
 from cureda.report.snippet import python_lines
 from cureda.ui import text, widgets
@@ -18,7 +18,8 @@ def draw(visit: Visit, study: Study) -> None:
     story, files = st.columns([3, 2], gap="large")
     with story:
         text.heading("What the report will say")
-        st.markdown(text.bullets(findings(study)))
+        for topic, sentences in findings_by_topic(study).items():
+            st.markdown(f"**{topic}**\n{text.bullets(sentences)}")
         if not trust.is_wanted(study):
             text.caption("If you run the test in the Trust view, it goes into the report too.")
     with files:

@@ -7,6 +7,7 @@ from cureda.analysis import Study, profiles, standing
 from cureda.matrix import Axis
 from cureda.report import tables
 from cureda.report.figures import picks
+from cureda.report.findings import cautions
 from cureda.report.glossary import glossary
 from cureda.report.sentences import meaning, rebuilding
 from cureda.table import counted_items
@@ -26,7 +27,7 @@ _STORY_WIDTHS = {
 def draw(visit: Visit, study: Study) -> None:
     _choose_and_search(visit, study)
     text.lead(" ".join(filter(None, [rebuilding.selection(study), rebuilding.cost_of_choice(study)])))
-    text.notes([*study.notes, *study.result().notes])
+    text.notes(cautions(study))
     for axis in study.axes:
         _table(visit, study, axis)
     _among_all(visit, study)
