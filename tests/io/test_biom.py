@@ -54,6 +54,12 @@ def test_qiime_artifact(read, zipped, check):
     check(read(zipped(files | {"id/data/feature-table.biom": FILES["hdf5"]}), "a.qza"), VALUES, ROWS, COLS)
 
 
+def test_metadata_without_names_as_r_writes_it(read):
+    rows = [{"id": i, "metadata": ranks} for i, ranks in zip(ROWS, LINEAGES, strict=True)]
+    table = read(as_json(rows=rows, columns=[{"id": i, "metadata": ["x", i]} for i in COLS]))
+    assert (table.row_meta["taxon name"][0], table.col_meta["metadata 2"].tolist()) == ("Blautia obeum", COLS)
+
+
 def test_type_gives_the_noun(read):
     assert read(as_json(type="Pathway table")).about.feature_noun == "pathway"
 

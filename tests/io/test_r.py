@@ -20,7 +20,7 @@ SPARSE = ["csc", "csr", "triplets", "single_cell", "seurat4", "seurat5"]
 DENSE = ["matrix", "matrix_ascii", "matrix_version2", "matrix_native", "dense", "frame", "data_table", "long"]
 
 
-@pytest.mark.parametrize("name", SPARSE + DENSE)
+@pytest.mark.parametrize("name", [*SPARSE, *DENSE, "assay_as_frame"])
 def test_matrices_and_frames(name, reproduced, check):
     table = reproduced(R / f"{name}.rds")
     check(table, COUNTS, GENES, SAMPLES)
@@ -32,6 +32,8 @@ def test_matrices_and_frames(name, reproduced, check):
     [
         ("expression_set", ("gene", "sample")),
         ("summarized", ("gene", "sample")),
+        ("summarized_2018", ("gene", "sample")),
+        ("e_list", ("gene", "sample")),
         ("dge_list", ("gene", "sample")),
         ("single_cell", ("gene", "cell")),
         ("seurat4", ("gene", "cell")),
@@ -144,6 +146,8 @@ def test_r_files_among_others(read, check):
 def test_file_without_a_table_says_what_it_holds():
     with pytest.raises(InputError, match="only 'function'"):
         read_table(R / "function.rds")
+    with pytest.raises(InputError, match="DelayedMatrix"):
+        read_table(R / "delayed.rds")
 
 
 def test_declared_sizes_are_not_believed(read):

@@ -74,10 +74,18 @@ def _cell(value: Any) -> str:
     return "" if value is None else as_text(value).encode(errors="replace").decode()
 
 
+def _record(metadata: Any) -> dict[str, Any]:
+    """R's biomformat writes metadata as a bare list."""
+    if isinstance(metadata, dict):
+        return metadata
+    cells = metadata if isinstance(metadata, list) else [metadata]
+    if re.match(r"[a-z]__", _cell(cells[0])):
+        return {"taxonomy": cells}
+    return {f"metadata {number}": cell for number, cell in enumerate(cells, 1)}
+
+
 def _json_axis(entries: list[dict[str, Any]]) -> tuple[list[str], pd.DataFrame]:
-    # R's biomformat writes metadata as a bare list.
-    records = [entry.get("metadata") or {} for entry in entries]
-    records = [record if isinstance(record, dict) else {"metadata": record} for record in records]
+    records = [_record(entry.get("metadata") or {}) for entry in entries]
     keys = dict.fromkeys(key for record in records for key in record)
     check_shape("The metadata", (len(records), len(keys)))
     meta = frame_of((_cell(key), [_cell(record.get(key)) for record in records]) for key in keys)

@@ -71,7 +71,8 @@ def _intervals(ranges: RValue) -> list[str] | None:
 
 
 def _summarized(job: Job, value: RValue) -> Table:
-    matrix = _layer(job, (value["assays"]["data"] or value["assays"]).items, "counts")
+    assays = value["assays"]  # Until 2019 a reference class, which keeps a field's value under ".->".
+    matrix = _layer(job, (assays[".->data"] or assays["data"] or assays).items, "counts")
     ranges, samples = value["rowRanges"], value["colData"].frame()
     names = value["NAMES"] or ranges["partitioning"]["NAMES"] or ranges["ranges"]["NAMES"]
     matrix.rows = names.texts() or matrix.rows
