@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 import scipy.sparse as sp
 
 from cureda._support.wording import counted, listed
@@ -55,7 +56,8 @@ def twin_notes(table: Table) -> Iterator[str]:
 
 def _stands_apart(values: np.ndarray, code: float, *, factor: float) -> bool:
     """Whether a code lies far beyond all the other values, or is the only one below zero."""
-    others = np.unique(values[(values != code) & np.isfinite(values)])
+    others = pd.unique(values.ravel(order="K"))
+    others = np.sort(others[(others != code) & np.isfinite(others)])
     others = others[~np.isin(np.abs(others), _CODES[1:])]  # A table may have several codes.
     if len(others) < 2:
         return False

@@ -17,6 +17,8 @@ _AFTER_A_FAILURE = (
     "encoding", "separator", "decimal", "thousands", "skip_rows", "header_rows", "skip_footer",
     "missing_marks", "layout",
 )  # fmt: skip
+_FIRST = ("member", "sheet", "array", "layer", "quantity", "text_column", "feature_axis")
+"""These choose what is analysed, and the others only how it is parsed."""
 _MOST_CHOICES = 2000
 _WORDS = {True: "yes", False: "no", "cols": "columns", "\t": "tab"}
 
@@ -79,6 +81,7 @@ def overrides(visit: Visit) -> None:
     names = [
         name for name in OPTIONS if name in in_force or name in given or name in in_force.get("choices", {})
     ]
+    names.sort(key=lambda name: name not in _FIRST)
     with st.grid(4, min_column_width=190):
         for name in names:
             _option(visit, Request(origin, is_rereading=True), "read", name, OPTIONS[name], in_force)

@@ -229,3 +229,30 @@ def test_folder_of_cufflinks_files(reproduced, check):
     files = [Upload(f"s{n}.fpkm_tracking", (header + rows.format(n)).encode()) for n in (1, 2)]
     check(reproduced(files), [[1, 2], [4, 4]], "ab", ["s1", "s2"])
     check(reproduced(files[0]), [[1], [4]], cols=["FPKM"])
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",TPM,TPM,Raw counts,Raw counts\ngene,a,b,a,b",
+        ",TPM,,Raw counts,\ngene,a,b,a,b",
+        "gene,TPM,,Raw counts,\n,a,b,a,b",
+        "assay,tpm,tpm,counts,counts\nsample,a,b,a,b\ngene,,,,",
+    ],
+)
+def test_quantities_above_the_samples(header, reread, check):
+    table = reread(f"{header}\nx,0.5,1.5,1,2\ny,2.5,3.5,3,4\nz,4.5,5.5,5,7\n")
+    check(table, [[1, 2], [3, 4], [5, 7]], "xyz", "ab")
+
+
+def test_quality_that_follows_each_sample_under_one_name(reread, check):
+    check(reread("gene,a,SE,b,SE\nx,5.5,0.5,6.5,0.4\ny,7.5,0.3,8.5,0.6\n"), [[5.5, 6.5], [7.5, 8.5]])
+
+
+def test_parquet_frame_with_two_levels_of_columns(reread, check):
+    frames = {
+        name: pd.DataFrame({s: numbers(name + s) for s in SAMPLES}, LABELS) for name in ("TPM", "counts")
+    }
+    table = reread(pd.concat(frames, axis=1).to_parquet())
+    check(table, frames["counts"])
+    assert table.col_meta["sample"].tolist() == SAMPLES

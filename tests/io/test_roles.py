@@ -246,3 +246,7 @@ def test_descriptions_do_not_make_a_table_text(read, check):
 def test_unlabelled_rows_with_a_class_are_samples(read):
     table = read(csv({**SAMPLES, "species": ["setosa", "virginica"] * (COUNT // 2)}))
     assert (table.feature_axis, table.about.group_column, table.shape) == ("cols", "species", (COUNT, 3))
+
+
+def test_lists_of_numbers_are_annotations(read, check):
+    check(read(csv({"id": GENES, "sites": ["4;4", "7;1;2", *["3"] * 58], **SAMPLES})), cols=SAMPLES)

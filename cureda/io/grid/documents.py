@@ -47,7 +47,7 @@ def _are_one_measurement(columns: Columns, numeric: list[int]) -> bool:
 
 def _follows_release_1(columns: Columns) -> bool:
     """Whether a recipe of that release is being read, whose choice between text and numbers must hold."""
-    return columns.job.options.text_rules == FORMAT_1["text_rules"]
+    return bool(columns.job.options.text_rules == FORMAT_1["text_rules"])
 
 
 def _outweighs_numbers(columns: Columns, text: int, words: float) -> bool | None:

@@ -362,10 +362,11 @@ def find_header(rows: list[Row], job: Job, unit: str = "line", *, assume_header:
         rows[0] = Row(rows[0].line, _uncommented(first, marks[:1], body.width))
 
     groups = above[-1] if above and options.header_rows is None and count else None
+    is_corner_above = groups is not None and not first[0] and known.names_labels(groups.cells[0])
     if (
         groups
         and groups.line == rows[0].line - 1
-        and (not groups.cells[0] or _holds_quantities(rows[0].cells))
+        and (not groups.cells[0] or _holds_quantities(rows[0].cells) or is_corner_above)
         and sum(map(bool, groups.cells)) > 1
     ):
         above, rows, count = above[:-1], [groups, *rows], count + 1  # Merged cells that group the samples.

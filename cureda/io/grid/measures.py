@@ -53,7 +53,7 @@ _QUALITY = re.compile(_any_of(_QUALITIES))
 _WORD = _any_of(_MEASURES, _QUALITIES, _QUALIFIERS)
 _PHRASE = re.compile(rf"{_WORD}(?:[\W_]{{0,3}}{_WORD})*(?:\)(?<=[A-Za-z]\)))?")
 _FILLER = re.compile(_any_of(_SIZES))
-_MARKS = " _.:-|/,"
+_MARKS = " _.:-|/,()'"
 
 
 @lru_cache(maxsize=1024)
@@ -72,6 +72,7 @@ def split_name(name: str) -> tuple[str, str] | None:
     sample = " ".join(
         filter(None, (part.strip(_MARKS) for part in (name[: found.start()], name[found.end() :])))
     )
+    sample += ")" * (sample.count("(") > sample.count(")"))
     quantity = found[0] if "(" in found[0] else found[0].removesuffix(")")
     return quantity, sample if squash(_FILLER.sub("", _PHRASE.sub("", sample))) else ""
 

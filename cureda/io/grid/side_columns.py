@@ -5,6 +5,7 @@ counts, or a term such as "length", is never lost.
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -22,6 +23,7 @@ from cureda.io.grid.row_labels import (
 )
 
 _MANY_COLUMNS = 20
+_LIST = re.compile(r"[-0-9.]+(;[-0-9.]+)+")
 _MOST_CODES = 20
 _MOST_SCORES = 30
 _CLASS_WORDS = ("class", "label", "target", "category", "prediction", "y")
@@ -49,7 +51,7 @@ def _is_text(columns: Columns, column: int) -> bool:
         return True
     if not words:
         return column == 0 and not columns.is_empty(0)  # Labels such as "NA" and "null".
-    if _is_place(columns, column):
+    if _is_place(columns, column) or (words > 1 and all(map(_LIST.fullmatch, columns.odd_cells(column)))):
         return True
     codes = known.GROUP.match(squashed) or known.COVARIATE.match(squashed)  # Such as the stages 1, 2 and 2b.
     if codes and not rows_are_features(columns) and columns.distinct(column) <= _MOST_CODES:
@@ -180,14 +182,18 @@ def _summaries(columns: Columns, numeric: list[int]) -> list[int]:
 
 
 def find_scores(columns: Columns, numeric: list[int]) -> list[int]:
-    """Columns about a gene or protein as a whole, such as its score or its number of peptides."""
+    """Columns about a gene or protein as a whole, such as its score, and an "SE" after each sample."""
     names = columns.grid.names
-    ends = sorted({*numeric[:_MOST_SCORES], *numeric[-_MOST_SCORES:]})
-    named = [column for column in ends if (parts := split_name(names[column])) and not parts[1]]
-    rest = [column for column in numeric if column not in named]
+    counts = Counter(names[column] for column in numeric)
+    ends = {names[column] for column in (*numeric[:_MOST_SCORES], *numeric[-_MOST_SCORES:])}
+    bare = {name for name in ends if (parts := split_name(name)) and not parts[1]}
+    rest = [column for column in numeric if names[column] not in bare]
     # A short name such as SD or CoV may well be a sample's.
-    scores = [c for c in named if len(names[c]) > 6 or differ_in_kind(columns, [c], rest)]
-    return scores if len(rest) > 1 else []
+    scores = {name for name in bare if len(name) > 6 or counts[name] == len(rest)}
+    for column in numeric:
+        if names[column] in bare - scores and differ_in_kind(columns, [column], rest):
+            scores.add(names[column])
+    return [column for column in numeric if names[column] in scores and len(rest) > 1]
 
 
 def guess_annotations(columns: Columns, numeric: list[int]) -> list[int]:

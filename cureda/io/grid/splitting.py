@@ -144,7 +144,9 @@ def _split_wide(data: bytes, start: int, end: int, dialect: Dialect, width: int)
     bounds[quoted + 1] -= 1
     buffers = [None, pa.py_buffer(bounds), pa.py_buffer(content)]
     pieces = pa.Array.from_buffers(pa.large_string(), len(bounds) - 1, buffers)
-    by_column = np.arange(0, 2 * width, 2, np.int32)[:, None] + np.arange(0, len(bounds), 2 * width, np.int32)
+    by_column = np.arange(0, 2 * width, 2, dtype=np.int32)[:, None] + np.arange(
+        0, len(bounds), 2 * width, dtype=np.int32
+    )
     return Stacked(pieces.take(by_column.ravel()), height)
 
 
