@@ -35,8 +35,9 @@ with driver.server() as (address, _), driver.chromium() as browser, tempfile.Tem
         return page
 
     save(visit("data=golub", 915), "compare")
-    save(visit("data=golub&view=selected&exclude=AFFX*", 730), "selected")
-    save(visit("data=golub&view=groups", 1230), "groups")
+    save(visit("data=pancreas&view=selected", 1030), "selected")
+    save(visit("data=pancreas&view=groups", 1840), "groups")
+    save(visit("data=all-leukemia&view=trust&methods=deim,stable,separate", 1080), "trust")
 
     page = visit("data=state-of-the-union&view=selected", 800, color_scheme="dark")
     page.locator("[class*=st-key-features_] .dvn-scroller").click(position={"x": 120, "y": 200})
@@ -47,7 +48,7 @@ with driver.server() as (address, _), driver.chromium() as browser, tempfile.Tem
     driver.upload(page, "liver.csv", COUNTS.encode())
     save(page, "data")
 
-    page = visit("data=golub&view=report&exclude=AFFX*&resamples=50", 1000)
+    page = visit("data=all-leukemia&view=report&method=stable", 1000)
     with page.expect_download() as download:
         page.locator("[class*=report-html] button").click()
     download.value.save_as(report := Path(folder, "report.html"))

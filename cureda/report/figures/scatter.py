@@ -74,6 +74,8 @@ def _traces(study: Study, points: Floats, samples: Indices, panel: int) -> list[
         traces.append(trace(picked, name=name, legendgroup="picked", showlegend=not panel, marker=ring))
     if len(samples) <= _MOST_NAMED:
         look: Spec = {"textposition": _label_places(points), "textfont": {"size": 11, "color": theme.INK}}
+        # An unseen marker holds each name clear of its point and ring.
+        look["marker"] = {"size": size + 5, "color": theme.CLEAR}
         names = [
             theme.plain(name, 18) for name in theme.told_apart(study.labels(study.sample_axis, samples), 18)
         ]
