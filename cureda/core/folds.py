@@ -1,11 +1,14 @@
 """Split a table into folds, each prepared with what its training samples alone can teach."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
+from cureda._support.memory import available_memory
 from cureda.core.classifying import deal_folds, even_subsample, fold_count
 from cureda.core.finite import checked_matrix
 from cureda.errors import InputError
@@ -16,6 +19,8 @@ from cureda.table import Table, counted_items
 
 MOST_SAMPLES = 8000
 _FEWEST_PER_GROUP = 25
+_MOST_LOADED = 2**25
+_BYTES_PER_ENTRY = 100  # With the copies that preparing a fold makes.
 _DROPS_SAMPLES = ("keep-samples", "drop-samples", "min-features")
 
 
@@ -28,6 +33,17 @@ def _with_roles_settled(table: Table, steps: Sequence[str]) -> tuple[Table, Sequ
 
 def _on_all(table: Table, steps: Sequence[str]) -> Fold:
     return prepare_fold(table, steps, np.arange(table.matrix.size_of(table.sample_axis)))
+
+
+def _loaded(table: Table) -> Table:
+    """In memory if it is small enough, since the folds would read it from disk a hundred times."""
+    matrix = table.matrix
+    if matrix.in_memory or matrix.stored > min(_MOST_LOADED, available_memory() / _BYTES_PER_ENTRY):
+        return table
+    stored = matrix if matrix.streams_rows else matrix.T
+    blocks = [block for _, block in stored.map_rows(lambda _: sp.csr_array if matrix.is_sparse else np.array)]
+    values = sp.vstack(blocks, format="csr") if matrix.is_sparse else np.vstack(blocks)
+    return replace(table, values=values if matrix.streams_rows else values.T)
 
 
 class Split:
@@ -55,6 +71,7 @@ class Split:
             drawn = self._drawn(samples, codes, rng)
             self.table, codes, samples = self.table.take(axis, drawn), codes[drawn], np.arange(len(drawn))
             self.steps = [step for step in self.steps if not step.startswith(_DROPS_SAMPLES)]
+        self.table = _loaded(self.table)
         if groups is not None:
             self.groups = Labelling.from_codes(codes, given.names)
         self.tested, self.count = len(samples), fold_count(codes[samples], folds)
@@ -115,12 +132,13 @@ class Part:
 
         One that another step dropped is all zeros, and is added to the split's `unmeasured`.
         """
-        fold = self._fold if np.isin(features, self.features).all() else self._unfiltered
-        present = np.isin(features, fold.features)
-        self.split.unmeasured.update(features[~present].tolist())
-        rows = fold.table.matrix.along(fold.table.feature_axis).rows(
-            np.searchsorted(fold.features, features[present])
-        )
         values = np.zeros((len(features), len(self._fold.samples)))
-        values[present] = rows[:, np.searchsorted(fold.samples, self._fold.samples)] / self._unit
+        missing = np.ones(len(features), dtype=np.bool_)
+        for fold in (self._fold, *([] if np.isin(features, self.features).all() else [self._unfiltered])):
+            if (here := missing & np.isin(features, fold.features)).any():
+                matrix = fold.table.matrix.along(fold.table.feature_axis)
+                rows = matrix.rows(np.searchsorted(fold.features, features[here]))
+                values[here] = rows[:, np.searchsorted(fold.samples, self._fold.samples)] / self._unit
+                missing &= ~here
+        self.split.unmeasured.update(features[missing].tolist())
         return np.asarray(values - values[:, self.known].mean(axis=1, keepdims=True))

@@ -5,6 +5,7 @@ this size spend their time on overhead, so a whole stack of them shares each ste
 """
 
 from collections import deque
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -121,7 +122,7 @@ def predict_groups(values: Floats, codes: Indices, training: NDArray[np.bool_]) 
     design = np.concatenate([deviations, np.ones_like(deviations[:, :1])], axis=1)
     targets = np.broadcast_to(targets, (len(design), *targets.shape[1:]))
     used = training.any(axis=0)
-    kind = np.float32 if members[0].size > _MANY_ODDS else np.float64
+    kind: Any = np.float32 if members[0].size > _MANY_ODDS else np.float64
     parts = (np.compress(used, array, axis=2).astype(kind, copy=False) for array in (design, targets))
     coefficients = _minimise(_Loss(*parts))
     return np.asarray(groups[(coefficients @ design).argmax(axis=1)])

@@ -19,6 +19,7 @@ from cureda.methods.stable import (
     Covariation,
     Rebuilding,
     centred,
+    is_standardised,
     largest_open,
     pick_in_turn,
     place_among,
@@ -59,13 +60,14 @@ class GroupMeans:
         """The most variable features, and those whose groups lie furthest apart for their spread."""
         squares = self.matrix.squares("rows")
         within = np.maximum(squares - self.means**2 @ self.sizes, 0.0)
-        variable = largest_open(task, squares, _MOST_VARIABLE)
+        room = max(_MOST_VARIABLE, task.count)
+        variable = largest_open(task, squares, room)
         telling = self.means.var(axis=1) / (
             within + np.median(within[variable]) + 1e-12 * squares.mean() + _TINY
         )
         # Standardised features are equally variable, which leaves only the second test.
-        if np.median(squares) >= (1 - 1e-6) * squares.max():
-            return largest_open(task, telling, _MOST_VARIABLE)
+        if is_standardised(squares):
+            return largest_open(task, telling, room)
         return np.union1d(variable, largest_open(task, telling, _MOST_TELLING))
 
     def some_members(self) -> tuple[Indices, Indices]:

@@ -37,9 +37,13 @@ def centred(matrix: Matrix) -> Matrix:
     return matrix if negligible else matrix.shift("rows", -means)
 
 
+def is_standardised(squares: Floats) -> bool:
+    return bool(np.median(squares) >= (1 - 1e-6) * squares.max())
+
+
 def largest_open(task: AxisTask, scores: Floats, count: int) -> Indices:
-    """The pins and the best open items, in ascending order. More than `count` only if more are wanted."""
-    count = min(max(count, task.count), task.size - len(task.blocked))
+    """The pins and the best open items, in ascending order."""
+    count = min(count, task.size - len(task.blocked))
     return np.union1d(top_indices(task.masked(scores), count), task.pinned)
 
 
@@ -59,7 +63,9 @@ class Covariation:
         self.matrix, self.kept = self.whole, np.arange(features.size)
         if min(self.whole.shape) > _WIDEST_GRAM:
             targets = top_indices(self.prominence, _WIDEST_GRAM)
-            self.kept = np.union1d(targets, largest_open(features, self.prominence, _WIDEST_GRAM))
+            self.kept = np.union1d(
+                targets, largest_open(features, self.prominence, max(_WIDEST_GRAM, features.count))
+            )
             self.matrix = self.whole.take("rows", self.kept)
         require_memory(32.0 * min(self.matrix.shape) ** 2, "The method 'stable'", "Pick fewer.")
         shared = self.matrix is features.matrix
@@ -72,14 +78,14 @@ class Covariation:
     def prominence(self) -> Floats:
         """Each feature's variance; or, where standardising has made those equal, how much it shares."""
         squares = self.whole.squares("rows")
-        if np.median(squares) < (1 - 1e-6) * squares.max():
+        if not is_standardised(squares):
             return squares
         probes = np.random.default_rng(0).standard_normal((len(squares), _PROBES))
         return np.asarray(np.sum(self.whole.matmat(self.whole.rmatmat(probes)) ** 2, axis=1))
 
     def candidates(self, task: AxisTask) -> Indices:
         """Of a long side, the most prominent features or an even draw of the samples."""
-        room = max(_POOL_ENTRIES // len(self.gram), _WIDEST_GRAM)
+        room = max(_POOL_ENTRIES // len(self.gram), _WIDEST_GRAM, task.count)
         if task is self.features and self.matrix is not self.whole:
             return self.kept
         if task.size <= room:

@@ -73,6 +73,18 @@ def test_every_kind_of_table_gives_the_same_figures(data):
     pd.testing.assert_frame_equal(found, expected, atol=1e-8)
 
 
+@pytest.mark.parametrize("kind", ["row blocks", "sparse column blocks"])
+def test_a_table_too_large_to_load_is_tested_where_it_is(kind, monkeypatch):
+    monkeypatch.setattr(folds, "_MOST_LOADED", 0)
+    test_every_kind_of_table_gives_the_same_figures(KINDS[kind](X.T))
+
+
+def test_a_list_does_not_change_the_methods_figures():
+    steps, faint = "top-variance:20,unit-cols", np.argsort(X.var(axis=0))[:2]
+    alone, beside = (validate(TABLE, 2, "stable", prepare=steps, lists=lists) for lists in ({}, {"a": faint}))
+    assert_allclose(alone.r2, beside.r2[beside.method != "a"])
+
+
 def test_a_held_out_sample_cannot_change_its_folds_picks():
     spoiled, steps = X.copy(), ["top-variance:20", "zscore-rows"]
     spoiled[held_out(Y)[0]] *= np.random.default_rng(0).lognormal(0, 2, 50)

@@ -38,6 +38,14 @@ def test_each_group_gets_its_marker_among_louder_features(groups, steps, monkeyp
     assert cur(cureda.prepare(x.T, steps), groups - 1, "separate", groups=y).rows.min() >= 300
 
 
+def test_it_stays_nested_among_a_shortlist_of_candidates(monkeypatch):
+    monkeypatch.setattr(separate, "_MOST_VARIABLE", 30)
+    monkeypatch.setattr(separate, "_MOST_TELLING", 3)
+    short, long = (cur(X.T, k, "separate", groups=Y).rows.tolist() for k in (10, 30))
+    assert short == long[:10]
+    assert len(set(cur(X.T, 60, "separate", groups=Y).rows)) == 60
+
+
 def test_one_parameter_mixes_in_rebuilding():
     x, y = literal.grouped([20, 20], 200, shift=0.4)
     results = [
