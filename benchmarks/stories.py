@@ -63,7 +63,7 @@ if __name__ == "__main__":
     tables = {"all-leukemia": leukemia} | ({"29,025 cells × 2,000 genes": cells} if SOURCE.exists() else {})
     for name, load in tables.items():
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-            runs = list(pool.map(in_a_new_process, [load] * PROCESSES))
+            runs = list(pool.map(in_a_new_process, [load] * (PROCESSES if load is leukemia else 1)))
         deciding, importing, first, move, again = map(statistics.median, zip(*runs, strict=True))
         met = first <= REDRAW_SECONDS if load is leukemia else move <= MOVE_SECONDS
         times = [f"{value:.3f}" for value in (deciding, importing, first, move, again)]

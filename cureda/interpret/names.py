@@ -74,8 +74,8 @@ def annotation(table: Table, axis: Axis, name: str, indices: Any = None) -> list
     """One annotation column, or some places in it, as text. A missing value is empty."""
     values = annotation_values(table, axis, name)
     chosen = values if indices is None else values.take(np.asarray(indices, dtype=np.intp))
-    # An Arrow-backed array's own tolist is many times slower.
-    items = chosen.to_numpy(dtype=object) if isinstance(chosen.dtype, pd.StringDtype) else chosen
+    # A pandas array's own tolist is many times slower than NumPy's.
+    items = chosen.to_numpy(dtype=object) if chosen.dtype.kind == "O" else chosen
     return [item if isinstance(item, str) else as_text(item) for item in items.tolist()]
 
 
