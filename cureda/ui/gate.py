@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import html
 import logging
+import socket
 from dataclasses import dataclass, field
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -113,7 +114,8 @@ class Gate:
         token = self._access.token
         if token is None:
             return None
-        cookie = f"cureda-{request.scope['server'][1]}"
+        # Through tunnels, several servers share one host name, and with it their cookies.
+        cookie = "cureda-" + _digest(f"{socket.gethostname()} {request.scope['server']}")[:8]
         others = [(name, value) for name, value in request.query_params.multi_items() if name != "token"]
         given = request.query_params.get("token")
         if given is not None and _same(given.strip(), token):

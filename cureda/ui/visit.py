@@ -171,7 +171,7 @@ class Visit:
 
     def _open_uploads(self, files: list[Upload], recipe: Recipe | None) -> None:
         """A table that is on the shelf already comes back with its sheets and settings."""
-        known = None if recipe else self.shelf.entries.get(data_id(tuple(files)))
+        known = None if recipe or not self.shelf.own else self.shelf.entries.get(data_id(tuple(files)))
         if known is None:
             self.ask_for(Request(Origin.of_uploads(files, recipe), recipe))
         elif (source := known.source) is not None:

@@ -123,7 +123,7 @@ def test_long_work_shows_progress_and_cancel_takes_back_what_asked_for_it(page, 
 
 
 def test_markup_in_labels_stays_text(page, server, expect):
-    page.goto(f"{server[0]}/?view=data&k=3&leverage=10")
+    page.goto(f"{server[0]}/?view=data&leverage=10")
     driver.wait_until_idle(page)
     name = "www.x.org :smile: **b** -> `c`.csv"
     driver.upload(page, name, MARKUP_CSV)
@@ -131,7 +131,7 @@ def test_markup_in_labels_stays_text(page, server, expect):
     expect(heading).to_contain_text("**b**")
     assert heading.inner_text().replace("\u2060", "") == name
     assert heading.locator("a, strong, code").count() == 0
-    driver.open_view(page, "Groups")
+    page.goto(f"{page.url}&prepare=&k=3&view=groups")
     ticks = page.locator("[class*=st-key-chart_heat-map] .ytick text")
     expect(ticks).to_have_count(3)
     assert sorted(ticks.all_text_contents()) == sorted(MARKUP_LABELS)
