@@ -295,10 +295,6 @@ def _first_given(preferred: list[str], others: list[str]) -> list[str]:
     return [first or second for first, second in zip(preferred, others, strict=True)]
 
 
-def gene_symbols(table: Table, indices: Iterable[int]) -> list[str]:
-    return FeatureNames(table).symbols(indices)
-
-
 def search(table: Table, query: str, limit: int = 20) -> Indices:
     """Features whose label or annotations hold `query`: exact matches, then prefixes, then the rest.
 
