@@ -12,6 +12,7 @@ import numpy as np
 from cureda._support import progress
 from cureda._support.memory import available_memory
 from cureda.matrix import Floats
+from cureda.matrix.threaded import in_threads
 
 TOLERANCE = 1e-10
 """The relative residual at which a pair is accepted."""
@@ -21,6 +22,7 @@ _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the l
 _SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
 _RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
 _SEARCH_STEPS = 150
+_CACHED = 2**19  # Entries of the basis that are still in the cache when they are read a second time.
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,29 @@ class RitzPairs:
     couplings: Floats
     ceiling: float
     """No eigenvalue of G outside these vectors is larger."""
+
+
+# The threads of BLAS spin for a while after each call, on the cores that the next sparse product needs.
+# So what runs between two products does without BLAS.
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    return float(np.einsum("i,i", first, second))
+
+
+def _outside(basis: Floats, vector: Floats) -> Floats:
+    """The part of the vector that is orthogonal to these orthonormal rows."""
+
+    def inside(rows: Floats) -> Floats:
+        part, height = np.zeros(len(vector)), max(_CACHED // len(vector), 4)
+        for start in range(0, len(rows), height):
+            few = rows[start : start + height]
+            part += np.einsum("i,ij->j", np.einsum("ij,j->i", few, vector), few)
+        return part
+
+    return np.asarray(
+        vector - sum(in_threads(inside, np.array_split(basis, 4 if basis.size > _CACHED else 1)))
+    )
 
 
 class Krylov:
@@ -88,10 +113,10 @@ class Krylov:
         for step in range(len(diagonal), steps):
             progress.report("Computing the SVD (Lanczos steps)", step + 1)
             novel = self._times(basis[step])
-            alpha = float(basis[step] @ novel)
+            alpha = _dot(basis[step], novel)
             novel -= alpha * basis[step] + (off_diagonal[-1] * basis[step - 1] if step else 0.0)
-            novel -= (basis[: step + 1] @ novel) @ basis[: step + 1]
-            beta = float(np.linalg.norm(novel))
+            novel = _outside(basis[: step + 1], novel)
+            beta = _dot(novel, novel) ** 0.5
             if beta <= 1e-2 * _RESOLVED * max((alpha, *diagonal[:3])):
                 return None
             basis[step + 1] = novel / beta
@@ -105,21 +130,17 @@ class Krylov:
         Lanczos from a second random vector gives orthonormal polynomials pⱼ. While all are positive at a
         point, the vector's weight on eigenvalues beyond that point is at most 1 / Σ pⱼ² there.
         """
-
-        def outside(vector: Floats) -> Floats:
-            return np.asarray(vector - (basis @ vector) @ basis)
-
-        current = outside(np.random.default_rng(1).standard_normal(self._size))
+        current = _outside(basis, np.random.default_rng(1).standard_normal(self._size))
         current /= np.linalg.norm(current)
         previous, beta, point = np.zeros(self._size), 0.0, value * (1 - _RESOLVED)
         before, polynomial, total = 0.0, 1.0, 1.0
         for step in range(_SEARCH_STEPS):
             progress.report("Checking the SVD", step)
             novel = self._times(current)
-            alpha = float(current @ novel)
-            novel = outside(novel - alpha * current - beta * previous)
+            alpha = _dot(current, novel)
+            novel = _outside(basis, novel - alpha * current - beta * previous)
             following = (point - alpha) * polynomial - beta * before
-            beta = float(np.linalg.norm(novel))
+            beta = _dot(novel, novel) ** 0.5
             if following <= 0 or beta <= TOLERANCE * point:
                 return following <= 0
             before, polynomial = polynomial, following / beta

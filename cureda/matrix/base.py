@@ -168,7 +168,7 @@ class Matrix(ABC):
 
     @cached_property
     def is_plainly_nonnegative(self) -> bool:
-        """True if a quick look shows no entry to be negative or missing. False may mean that none is quick."""
+        """Whether a quick look, where there is one, shows that no entry is negative or missing."""
         return False
 
     def toarray(self) -> Floats:

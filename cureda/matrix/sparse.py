@@ -60,7 +60,9 @@ class SparseMatrix(Matrix):
 
     def matmat(self, right: Floats) -> Floats:
         product = self._product(right)
-        if self.is_shifted:
+        if self.is_shifted and right.shape[1] == 1:  # Without BLAS, whose threads would spin afterwards.
+            product += np.einsum("ij,jk->ik", self.left, np.einsum("ij,ik->jk", self.right, right))
+        elif self.is_shifted:
             product += self.left @ (self.right.T @ right)
         return product
 

@@ -22,7 +22,7 @@ def lay_out(tmp_path, monkeypatch):
     def write(membership, mount, files, root="/"):
         files = {f"groups/{name}": text for name, text in files.items()} | {
             "cgroup": membership,
-            "mountinfo": f"23 28 0:22 / /proc rw - proc proc rw\n32 24 0:29 {root} {tmp_path}/groups rw - {mount}",
+            "mountinfo": f"3 2 0:2 / /proc rw - proc proc rw\n4 2 0:9 {root} {tmp_path}/groups rw - {mount}",
         }
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

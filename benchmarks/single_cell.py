@@ -1,0 +1,152 @@
+"""Single-cell tables beside scikit-learn's PCA, which scanpy calls, and a corpus's report beside release 1.0.
+
+Every job runs once, in a fresh process. `python -m benchmarks.single_cell cells` or `corpus` runs one half,
+and a number after `cells` replaces the 29,025.
+"""
+
+import multiprocessing
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import scipy.sparse as sp
+from sklearn.decomposition import PCA
+
+from benchmarks import tables
+from benchmarks.cells import FULL_SIZE, SOURCE, resampled_cells
+from benchmarks.measure import peak_resident_bytes, print_table
+from cureda import Table, Workspace, compare, cur, prepare, propose, read_table
+from cureda.core.sizing import workspace_arguments
+
+RELEASE = "41bdd4b"
+PROJECT = Path(__file__).parents[1]
+CURVES = ("deim", "leverage:2", "leverage:10")
+
+
+def centred(values: Any) -> Table:
+    return prepare(Table(values, feature_axis="cols"), ["center-cols"])
+
+
+def pca(values: Any) -> None:
+    PCA(31, svd_solver="arpack", random_state=0).fit_transform(values)
+
+
+def all_genes(values: Any) -> None:
+    compare(centred(values), 30, [*CURVES, "greedy"]).to_frame()
+
+
+def deim(values: Any) -> None:
+    cur(centred(values), 30)
+
+
+def panel(method: str, table: Table) -> None:
+    cur(prepare(table, propose(table)), 50, method, groups="cell_type")
+
+
+def as_in_the_app(table: Table) -> None:
+    workspace = Workspace(prepare(table, propose(table)), **workspace_arguments(30))
+    for method in (*CURVES, "stable"):
+        compare(workspace, 30, [method]).to_frame()
+
+
+LOGGED, COUNTS = "logged.npz", "counts.h5ad"
+JOBS: dict[str, tuple[Callable[[Any], None], str]] = {
+    "PCA(31), ARPACK in float32": (pca, LOGGED),
+    "compare to k = 30 of deim, leverage:2, leverage:10 and greedy, all genes": (all_genes, LOGGED),
+    "DEIM's 30 picks, SVD included, all genes": (deim, LOGGED),
+    "The proposed steps, then the app's four curves": (as_in_the_app, COUNTS),
+    "The proposed steps, then 50 picks by stable": (partial(panel, "stable"), COUNTS),
+    "The proposed steps, then 50 picks by separate": (partial(panel, "separate"), COUNTS),
+}
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    memory: int
+    """The growth of the process's peak from before the table was read."""
+
+
+def _cost(job: Callable[[Any], None], file: Path) -> Cost:
+    empty = peak_resident_bytes()
+    data = sp.load_npz(file) if file.name == LOGGED else read_table(file)
+    started, spent = time.perf_counter(), time.process_time()
+    job(data)
+    return Cost(time.perf_counter() - started, time.process_time() - spent, peak_resident_bytes() - empty)
+
+
+def costs(count: int, names: list[str]) -> tuple[dict[str, Cost], int]:
+    """Of these jobs on a table of so many cells, with its bytes as float32 CSR."""
+    cells, found = resampled_cells(count), {}
+    with tempfile.TemporaryDirectory() as folder:
+        cells.write_h5ad(Path(folder, COUNTS))
+        sp.save_npz(Path(folder, LOGGED), cells.log_normalized(), compressed=False)
+        for name in names:
+            job, file = JOBS[name]
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                found[name] = pool.submit(_cost, job, Path(folder, file)).result()
+    return found, sum(getattr(cells.counts, part).nbytes for part in ("data", "indices", "indptr"))
+
+
+def cells(count: int = FULL_SIZE) -> None:
+    if not SOURCE.exists():
+        print(f"\nSkipped: panels/{SOURCE.name} is not in the folder that CUREDA_REFERENCE_DATA names.")
+        return
+    names = list(JOBS)
+    (full, size), (tenth, _) = costs(count, names), costs(count // 10, names[1:])
+    reference = full[names[0]].seconds
+
+    def row(name: str, cost: Cost) -> list[str]:
+        small = tenth.get(name)
+        growth = (
+            "" if small is None else f"{cost.seconds / small.seconds:.1f}, {cost.memory / small.memory:.1f}"
+        )
+        times = f"{cost.seconds:.1f} ({cost.cpu_seconds:.1f})"
+        return [name, times, f"{cost.seconds / reference:.2f}", f"{cost.memory / size:.1f}", growth]
+
+    print_table(
+        f"{count:,} cells, {size / 1e6:.0f} MB as float32 CSR",
+        ["job", "seconds (CPU)", "÷ PCA", "peak memory ÷ table", "time and memory ÷ a tenth of the cells'"],
+        (row(name, cost) for name, cost in full.items()),
+    )
+
+
+def corpus() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        archive = ["git", "archive", "-o", str(folder / "release.tar"), RELEASE]
+        if subprocess.run(archive, cwd=PROJECT, capture_output=True, check=False).returncode:
+            print(f"\nSkipped: this checkout lacks release 1.0, commit {RELEASE}.")
+            return
+        with tarfile.open(folder / "release.tar") as packed:
+            packed.extractall(folder / "release", filter="data")
+        sp.save_npz(folder / "zipf.npz", tables.zipf_corpus(), compressed=False)
+        report = [sys.executable, "-m", "cureda", "report", str(folder / "zipf.npz"), "--prepare", "tfidf"]
+        seconds = {}
+        # `-m` looks in the working folder first, so that decides which version runs.
+        for number, (version, home) in enumerate({"Release 1.0": folder / "release", "Now": PROJECT}.items()):
+            started = time.perf_counter()
+            command = [*report, "-o", str(folder / f"{number}.html")]
+            subprocess.run(command, cwd=home, capture_output=True, check=True)
+            seconds[version] = time.perf_counter() - started
+    print_table(
+        "cureda report on 65,033 × 92,133 Zipf counts after tfidf, with each version's default methods",
+        ["version", "seconds", "÷ release 1.0"],
+        ([name, f"{taken:.1f}", f"{taken / seconds['Release 1.0']:.2f}"] for name, taken in seconds.items()),
+    )
+
+
+if __name__ == "__main__":
+    if "corpus" not in sys.argv:
+        cells(*map(int, sys.argv[2:]))
+    if "cells" not in sys.argv:
+        corpus()
