@@ -37,7 +37,7 @@ experiment <- SummarizedExperiment(list(twice = 2 * counts, counts = counts), co
 keep(experiment, "summarized")
 # The old reference class by its fields, since a real one carries its methods along.
 fields <- list2env(list(data = "an active binding", `.->data` = SimpleList(counts = counts)), parent = emptyenv())
-attr(experiment, "assays") <- setClass("ShallowAssays", contains = "environment")(fields)
+attr(experiment, "assays") <- `attr<-`(setClass("ShallowAssays", slots = c(unused = "list"))(), ".xData", fields)
 keep(experiment, "summarized_2018")
 keep(SummarizedExperiment(list(counts = DelayedArray::DelayedArray(counts))), "delayed")
 keep(SummarizedExperiment(list(counts = as.data.frame(counts))), "assay_as_frame")
