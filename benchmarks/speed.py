@@ -51,7 +51,15 @@ def run_into(results: dict[str, Any], job: str, a: Floats) -> None:
     results[job] = JOBS[job](a)
 
 
+def small_table() -> None:
+    """On so small a table the fixed cost of each k outweighs the SVD."""
+    a = tables.bundled("golub")
+    times = median_seconds({job: partial(JOBS[job], a) for job in (CURVE, SVD)}, repeats=9)
+    print(f"\nOn golub the curve takes {times[CURVE]:.3f} s, {times[CURVE] / times[SVD]:.1f} times one SVD.")
+
+
 def main() -> None:
+    small_table()
     seconds, megabytes, agreement = {}, {}, {}
     for name, a in inputs():
         results: dict[str, Any] = {}

@@ -22,7 +22,7 @@ _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the l
 _SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
 _RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
 _SEARCH_STEPS = 150
-_CACHED = 2**19  # Entries of the basis that are still in the cache when they are read a second time.
+_TILE = 450_000  # Entries that OpenBLAS still multiplies by a vector on one thread.
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class RitzPairs:
 
 
 # The threads of BLAS spin for a while after each call, on the cores that the next sparse product needs.
-# So what runs between two products does without BLAS.
+# So what runs between two products must not wake them.
 
 
 def _dot(first: Floats, second: Floats) -> float:
@@ -47,17 +47,10 @@ def _dot(first: Floats, second: Floats) -> float:
 
 def _outside(basis: Floats, vector: Floats) -> Floats:
     """The part of the vector that is orthogonal to these orthonormal rows."""
-
-    def inside(rows: Floats) -> Floats:
-        part, height = np.zeros(len(vector)), max(_CACHED // len(vector), 4)
-        for start in range(0, len(rows), height):
-            few = rows[start : start + height]
-            part += np.einsum("i,ij->j", np.einsum("ij,j->i", few, vector), few)
-        return part
-
-    return np.asarray(
-        vector - sum(in_threads(inside, np.array_split(basis, 4 if basis.size > _CACHED else 1)))
-    )
+    width = max(_TILE // len(basis), 1)
+    tiles = [slice(start, start + width) for start in range(0, len(vector), width)]
+    weights = sum(in_threads(lambda tile: basis[:, tile] @ vector[tile], tiles))
+    return np.asarray(vector - np.concatenate(list(in_threads(lambda tile: weights @ basis[:, tile], tiles))))
 
 
 class Krylov:
