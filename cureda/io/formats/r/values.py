@@ -128,6 +128,7 @@ class RValue:
             return pd.Series(pd.Categorical(levels[codes], order))
         numbers = pd.Series(self.numbers())
         if unit := "D" if "Date" in self.classes else "s" if "POSIXct" in self.classes else None:
+            numbers = numbers.where(numbers.abs() < 2**53)  # R allows an infinite date.
             dates = np.datetime_as_string(numbers.to_numpy().astype(f"datetime64[{unit}]"))
             return pd.Series(dates, dtype=object).where(numbers.notna(), None)
         if self.type == "LGL":
