@@ -4,7 +4,19 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("accuracy", "panels", "speed", "reading", "large", "single_cell", "out_of_core", "app")
+NAMES = (
+    "accuracy",
+    "panels",
+    "speed",
+    "reading",
+    "text",
+    "proposals",
+    "stories",
+    "large",
+    "single_cell",
+    "out_of_core",
+    "app",
+)
 # scanpy and anndata live in the second environment that the Makefile sets up.
 NEED_ANNDATA = ("panels", "out_of_core")
 SECOND_PYTHON = Path(sys.prefix) / "pandas2" / "bin" / "python"

@@ -107,7 +107,8 @@ class Source:
             names = ", ".join([item.name for item in recipe.inputs if item.role == role][:3])
             if not (now := digests(self.inputs, role)):
                 warnings.append(f"The recipe was made with the {words} {names}, which is not given.")
-            elif then != now:
+            # A later release may fetch more for an accession, such as its platform's table.
+            elif then != now and not (recipe.source and then < now):
                 warnings.append(
                     f"The {words} differs from what the recipe was made with ({names}): the checksums do not "
                     "match, so the results may differ."
