@@ -70,7 +70,7 @@ class Evaluation:
         is_large = workspace.matrix.stored > CHEAP_PRODUCT or min(workspace.shape) > SHORT_SIDE
         memo = workspace.measurements
         if len(keys) == 1:
-            return memo.get((name, keys[0]), lambda: compute()[0])[None]
+            return np.array([memo.get((name, keys[0]), lambda: compute()[0])])
         rows = compute()
         for key, row in zip(keys if is_large else (), rows, strict=False):
             memo.get((name, key), row.copy)
@@ -155,7 +155,7 @@ class Evaluation:
     @cached_property
     def _ranks(self) -> Indices:
         """How many singular vectors each k refers to: past the table's rank, all of them."""
-        return np.minimum(self.ks, self._reference.svd.rank)
+        return np.asarray(np.minimum(self.ks, self._reference.svd.rank))
 
     @cached_property
     def sigma_next(self) -> Floats:
