@@ -52,14 +52,14 @@ def against_pandas(folder: Path, intensities: np.ndarray) -> None:
 
 def very_wide(folder: Path) -> None:
     random, rows = np.random.default_rng(2), []
-    for width in (30_000, 100_000):
+    for width, repeats in ((30_000, 3), (100_000, 1)):
         shape = (100, width)
         kinds = {"intensities": random.normal(8, 2, shape).round(4), "counts": random.poisson(0.2, shape)}
         for kind, values in kinds.items():
             lines = [["sample", *(f"ENSG{col:011}" for col in range(width))]]
             lines += [[f"s{row}", *map(str, cells)] for row, cells in enumerate(values.tolist())]
             (path := folder / "wide.csv").write_text("\n".join(map(",".join, lines)))
-            rows.append([f"100 × {width:,}, {kind}", *compared(path, values, 3)])
+            rows.append([f"100 × {width:,}, {kind}", *compared(path, values, repeats)])
     print_table("A very wide CSV", HEADER, rows)
 
 

@@ -224,6 +224,7 @@ def test_own_missing_marks(read, check):
         ("gene,s1,s2\na,<0.1,2\nb,<0.1,7\n", "'<0.1'"),
         ("gene,s1,,gene,t1\na,1,,b,5\nb,3,,a,6\n", "side by side"),
         ("gene,s1,s2\n", "no rows"),
+        pytest.param("1 2 a " * 17_000, "1 row of 51,000 fields, many of them words", id="one long line"),
         (" \n\n", "empty"),
         (",,\n,,\n", "empty"),
         (CLEAN * 20 + "\0\0\0" + CLEAN, "binary data on line 81"),

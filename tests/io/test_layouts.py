@@ -63,8 +63,9 @@ def test_labels_outweigh_a_corner_that_names_the_other_axis(reread):
         pd.DataFrame(np.tile(SPARSE.T, (9, 1)), [f"x{n}" for n in range(72)], TISSUES),
         pd.DataFrame(DENSE, IDS, TERMS),
         pd.DataFrame(SPARSE - 1, IDS, TERMS),
+        pd.DataFrame(SPARSE * np.geomspace(0.1, 4000, 8), IDS, TERMS),
     ],
-    ids=["tissues", "no zeros", "negative"],
+    ids=["tissues", "no zeros", "negative", "unlike scales"],
 )
 def test_words_alone_do_not_make_a_table_text(frame, reread):
     table = reread(frame.to_csv())

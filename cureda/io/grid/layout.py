@@ -4,15 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from cureda._support.wording import counted
+from cureda.errors import InputError
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.documents import find_text_column, text_table
 from cureda.io.grid.long import find_long_columns
+from cureda.io.grid.numbers import is_missing, is_number
 from cureda.io.grid.pivoting import long_table
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
 from cureda.io.options import ChoiceNeeded
 from cureda.table import Table
+
+_MOST_COLUMNS_OF_WORDS = 2000
 
 
 def _hint_at_triplets(columns: Columns) -> None:
@@ -34,6 +39,20 @@ def _hint_at_triplets(columns: Columns) -> None:
             raise ChoiceNeeded(problem, "layout", ["long", "wide"])
 
 
+def _refuse_line_of_words(grid: Grid, job: Job) -> None:
+    """A long line cut at every space would give thousands of annotations, and take a minute."""
+    if len(grid) < 3 and len(grid.names) > _MOST_COLUMNS_OF_WORDS:
+        cells = [
+            grid.cell(0, column) for column in range(_MOST_COLUMNS_OF_WORDS - 200, _MOST_COLUMNS_OF_WORDS)
+        ]
+        if sum(not is_number(cell) and not is_missing(cell) for cell in cells) > len(cells) / 10:
+            raise InputError(
+                f"{job.name} has {counted(len(grid), 'row')} of {len(grid.names):,} fields, many of them words. "
+                "If it is prose, set the option format to lines. If it is a table, check its line ends and "
+                "the option separator, or set the option layout to wide."
+            )
+
+
 def _asked_layout(job: Job) -> str | None:
     options = job.options
     if options.layout is not None:
@@ -53,6 +72,8 @@ def table_of_grid(grid: Grid, job: Job) -> Table:
     layout = _asked_layout(job)
     if layout == "text" and job.options.decimal is None:  # Doubts about numbers do not concern documents.
         job.options = replace(job.options, decimal=".")
+    if layout is None:
+        _refuse_line_of_words(grid, job)
     columns = Columns(grid, job)
     if layout in (None, "long") and (found := find_long_columns(columns, insist=layout == "long")):
         job.settle("layout", "long")

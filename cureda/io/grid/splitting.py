@@ -41,7 +41,7 @@ class Dialect:
         return re.compile(f"(?:{pad}{quote}(?:{doubled}|{escaped}){quote}{pad}|({bare}))(?:{end})")
 
     def _split_quoted(self, text: str, position: int) -> tuple[list[str], int]:
-        cells = []
+        cells: list[str] = []
         while self.separator == WHITESPACE and text[position] in " \t":
             position += 1
         end = text.find("\n", position)

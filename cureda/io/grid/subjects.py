@@ -14,6 +14,7 @@ _TERM = Subject(True, "text", "term")
 _SAMPLED_LABELS = 200
 _SAMPLED_CELLS = 300
 _MANY_TERMS = 50
+_MOST_WEIGHT = 500
 _SYMBOL = re.compile(r"[A-Z][A-Za-z][-.A-Za-z0-9]{1,14}")
 """Without the likes of C1 and F2, which are genes, and far more often samples."""
 _DOCUMENT = re.compile(r"(?i).+\.(txt|pdf|docx?|html?|xml|md)|(doc|document|text)[\W_]?[0-9]+")
@@ -65,6 +66,8 @@ def _axis_of_terms(
     if np.any(stored < 0):
         return None
     is_binary = np.all((stored == 0) | (stored == 1))
+    # Large numbers among fractions are lengths and weights, and neither counts nor their tf-idf.
+    are_like_counts = zeros > 0.3 and not (np.any(stored > _MOST_WEIGHT) and np.any(np.modf(stored)[0] > 0))
     shares = [_share_of_words(_sampled(labels)) for labels in axes]
     claims = [0, 0]
     for axis, (own, other) in enumerate((axes, axes[::-1])):
@@ -74,7 +77,7 @@ def _axis_of_terms(
             # A few words across many rows are more often tissues or answers than a vocabulary.
             enough = len(own) >= _MANY_TERMS or (2 * len(own) >= values.shape[1 - axis] and not is_binary)
             leads = shares[1 - axis] < 0.7 or len(own) > 3 * len(other)
-            claims[axis] = 2 if _has_stop_words(own) else int(bool(zeros > 0.3 and enough and leads))
+            claims[axis] = 2 if _has_stop_words(own) else int(bool(are_like_counts and enough and leads))
     return None if claims[0] == claims[1] else int(np.argmax(claims))
 
 
