@@ -10,7 +10,7 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -35,6 +35,10 @@ def centred(values: Any) -> Table:
     return prepare(Table(values, feature_axis="cols"), ["center-cols"])
 
 
+def as_proposed(table: Table) -> Table:
+    return prepare(table, [proposal.step for proposal in propose(table)])
+
+
 def pca(values: Any) -> None:
     PCA(31, svd_solver="arpack", random_state=0).fit_transform(values)
 
@@ -48,11 +52,11 @@ def deim(values: Any) -> None:
 
 
 def panel(method: str, table: Table) -> None:
-    cur(prepare(table, propose(table)), 50, method, groups="cell_type")
+    cur(as_proposed(table), 50, method, groups="cell_type")
 
 
 def as_in_the_app(table: Table) -> None:
-    workspace = Workspace(prepare(table, propose(table)), **workspace_arguments(30))
+    workspace = Workspace(as_proposed(table), **workspace_arguments(30))
     for method in (*CURVES, "stable"):
         compare(workspace, 30, [method]).to_frame()
 
@@ -84,40 +88,41 @@ def _cost(job: Callable[[Any], None], file: Path) -> Cost:
     return Cost(time.perf_counter() - started, time.process_time() - spent, peak_resident_bytes() - empty)
 
 
-def costs(count: int, names: list[str]) -> tuple[dict[str, Cost], int]:
-    """Of these jobs on a table of so many cells, with its bytes as float32 CSR."""
-    cells, found = resampled_cells(count), {}
+def costs(count: int, names: list[str]) -> Iterator[tuple[str, Cost, int]]:
+    """Of these jobs on a table of so many cells, each with the table's bytes as float32 CSR."""
+    cells = resampled_cells(count)
+    size = sum(getattr(cells.counts, part).nbytes for part in ("data", "indices", "indptr"))
     with tempfile.TemporaryDirectory() as folder:
         cells.write_h5ad(Path(folder, COUNTS))
         sp.save_npz(Path(folder, LOGGED), cells.log_normalized(), compressed=False)
         for name in names:
             job, file = JOBS[name]
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                found[name] = pool.submit(_cost, job, Path(folder, file)).result()
-    return found, sum(getattr(cells.counts, part).nbytes for part in ("data", "indices", "indptr"))
+                yield name, pool.submit(_cost, job, Path(folder, file)).result(), size
+
+
+def rows(count: int) -> Iterator[list[str]]:
+    tenth = {name: cost for name, cost, _ in costs(count // 10, list(JOBS))}
+    reference = 0.0
+    for name, cost, size in costs(count, list(JOBS)):
+        reference, small = reference or cost.seconds, tenth[name]
+        yield [
+            name,
+            f"{cost.seconds:.1f} ({cost.cpu_seconds:.1f})",
+            f"{cost.seconds / reference:.2f}",
+            f"{cost.memory / 1e6:,.0f} MB, {cost.memory / size:.1f}",
+            f"{small.seconds:.1f} ({small.cpu_seconds:.1f})",
+            f"{cost.seconds / small.seconds:.1f}, {cost.memory / small.memory:.1f}",
+        ]
 
 
 def cells(count: int = FULL_SIZE) -> None:
     if not SOURCE.exists():
         print(f"\nSkipped: panels/{SOURCE.name} is not in the folder that CUREDA_REFERENCE_DATA names.")
         return
-    names = list(JOBS)
-    (full, size), (tenth, _) = costs(count, names), costs(count // 10, names[1:])
-    reference = full[names[0]].seconds
-
-    def row(name: str, cost: Cost) -> list[str]:
-        small = tenth.get(name)
-        growth = (
-            "" if small is None else f"{cost.seconds / small.seconds:.1f}, {cost.memory / small.memory:.1f}"
-        )
-        times = f"{cost.seconds:.1f} ({cost.cpu_seconds:.1f})"
-        return [name, times, f"{cost.seconds / reference:.2f}", f"{cost.memory / size:.1f}", growth]
-
-    print_table(
-        f"{count:,} cells, {size / 1e6:.0f} MB as float32 CSR",
-        ["job", "seconds (CPU)", "÷ PCA", "peak memory ÷ table", "time and memory ÷ a tenth of the cells'"],
-        (row(name, cost) for name, cost in full.items()),
-    )
+    header = ["job", "seconds (CPU)", "÷ PCA", "peak memory, and ÷ the table's bytes in float32"]
+    header += ["seconds (CPU) for a tenth of the cells", "growth of time and memory"]
+    print_table(f"{count:,} cells", header, rows(count))
 
 
 def corpus() -> None:
