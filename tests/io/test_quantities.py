@@ -218,8 +218,10 @@ def test_quantities_in_a_second_header_row(samples, is_merged, reread, check):
 
 
 def test_one_quantity_in_a_second_header_row(reread, check):
-    table = reread("Hybridization REF\ta\tb\nComposite Element REF\tSignal\tSignal\nx\t1\t2\ny\t3\t4\n")
+    text = "Hybridization REF\ta\tb\nComposite Element REF\tSignal\tSignal\nx\t1\t2\ny\t3\t4\n"
+    table = reread(text)
     check(table, [[1, 2], [3, 4]], "xy", "ab")
+    check(reread(text, header_rows=2, label_column="Hybridization REF"), rows="xy")
 
 
 def test_folder_of_cufflinks_files(reproduced, check):

@@ -423,7 +423,8 @@ def _header_of(rows: list[Row], body_line: int, body: _Body, job: Job, unit: str
             notes.append(_fill_merged(cells, body.numeric[0]) if position < main and body.numeric else cells)
             if position > main and _holds_quantities(cells):
                 names = [own or below for own, below in zip(_fill_merged(names, 1), cells, strict=True)]
-                names[0] = cells[0] if known.subject_of(cells[0]) else names[0]
+                if known.subject_of(cells[0]) and job.options.label_column != names[0]:
+                    names[0] = cells[0]
     if notes:
         job.note(
             f"The header has {len(rows)} rows. The names are those on {unit} {rows[main].line}, "

@@ -47,9 +47,9 @@ def _refuse_line_of_words(grid: Grid, job: Job) -> None:
         ]
         if sum(not is_number(cell) and not is_missing(cell) for cell in cells) > len(cells) / 10:
             raise InputError(
-                f"{job.name} has {counted(len(grid), 'row')} of {len(grid.names):,} fields, many of them words. "
-                "If it is prose, set the option format to lines. If it is a table, check its line ends and "
-                "the option separator, or set the option layout to wide."
+                f"{job.name} has {counted(len(grid), 'row')} of {len(grid.names):,} fields, many of them "
+                "words. If it is prose, set the option format to lines. If it is a table, check its line "
+                "ends and the option separator, or set the option layout to wide."
             )
 
 
