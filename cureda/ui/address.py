@@ -119,13 +119,14 @@ def open_visit() -> Visit:
     known = shelf.entries.get(entry.identity.id)
     if known is not None and not id and known.source is not entry.source:
         shelf, known = Shelf(), None  # The link is to the shared table, and the shelf has it with changes.
-    if kept := [name for name in query.get("kept", ()) if name in SETTINGS]:
+    if kept := query.get("kept"):
         if known is None:
             faults.append(
                 f"Too long for the address, and no longer in memory: {listed(kept)}. A saved recipe has them."
             )
         else:
-            defaults = replace(defaults, **{name: getattr(known.recipe, name) for name in kept})
+            held = {name: getattr(known.recipe, name) for name in kept if name in SETTINGS}
+            defaults = replace(defaults, **held)
     recipe, bad_settings = from_query(query, defaults)
     entry = known or entry
     if recipe.settings() == entry.recipe.settings():

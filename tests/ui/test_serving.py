@@ -41,8 +41,8 @@ http {{
 }}"""
 
 
-def ask(port, path, method="GET", **headers):
-    connection = HTTPConnection("127.0.0.1", port, timeout=60)
+def ask(port, path, method="GET", address="127.0.0.1", **headers):
+    connection = HTTPConnection(address, port, timeout=60)
     try:
         connection.request(method, path, headers=headers)
         answer = connection.getresponse()
@@ -86,7 +86,7 @@ def proxy(nginx, folder, **settings):
 def test_upload_reload_and_download_through_a_proxy(nginx, page, expect, guarded, tmp_path, stripped, host):
     port, token = guarded
     with proxy(nginx, tmp_path, app=port, stripped=stripped, host=host) as address:
-        page.goto(f"{address}?view=report&methods=deim")
+        page.goto(f"{address}?view=report&methods=deim&k=2")
         page.get_by_label("Token").fill(token)
         page.get_by_role("button", name="Open").click()
         driver.wait_until_idle(page)
@@ -142,6 +142,15 @@ def test_another_name_or_origin_is_refused_and_no_address_is_looked_up(command, 
         process.terminate()
         assert process.communicate()[1].count("--allow-host elsewhere.invalid") == 1
     assert log.read_text() == ""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there is all of 127.0.0.0/8 on loopback")
+def test_another_address_is_listened_on_and_comes_with_a_token():
+    with driver.server("--address", "127.0.0.2") as (address, _):
+        url = urlsplit(address)
+        assert url.hostname == "127.0.0.2" and not launch.is_listening(url.port)
+        assert ask(url.port, "/", address="127.0.0.2")[0] == 403
+        assert ask(url.port, f"/?{url.query}", address="127.0.0.2")[0] == 303
 
 
 def test_the_watch_would_notice_a_look_up_and_a_spooled_upload(tmp_path):

@@ -100,6 +100,22 @@ def test_while_a_table_is_gone_other_files_do_not_pass_for_it(restart):
     assert broken.upload({"table.csv": table_csv()}, "again").visit.recipe.group == "batch"
 
 
+def test_an_example_with_ones_own_sheet_asks_only_for_the_sheet(restart):
+    labels = cureda.load_dataset("golub").col_labels
+    sheet = {
+        "wards.csv": "\n".join(["id,ward", *(f"{x},{'ab'[i % 2]}" for i, x in enumerate(labels))]).encode()
+    }
+    visitor = Visitor(data="golub", view="data", methods="deim").upload(sheet, "samples")
+    visitor.visit.change(group="ward")
+    address = visitor.run().address
+    assert Visitor(**address).visit.source is visitor.visit.source
+    assert Visitor(visit=address["visit"], data="golub", view="data").visit.source.origin.samples is None
+    restart()
+    later = Visitor(**address)
+    assert not later.visit.is_open and later.visit.recovery.lacking == ["wards.csv"]
+    assert later.upload(sheet, "again").visit.recipe.group == "ward"
+
+
 def test_the_file_of_the_command_line_is_not_taken_for_another(monkeypatch, tmp_path):
     def start_with(name, seed):
         (tmp_path / name).write_bytes(table_csv(seed))
@@ -160,7 +176,7 @@ def test_the_store_stays_within_its_budget_and_gives_up_results_before_tables():
 
 @pytest.mark.parametrize(("count", "survives"), [(300, True), (3000, False)])
 def test_long_settings_are_packed_or_else_kept_and_their_loss_is_told(count, survives, restart):
-    names = tuple(f"absent {hashlib.sha1(bytes(i)).hexdigest()[:12]} name*" for i in range(count))
+    names = tuple(f"absent {hashlib.sha1(bytes(i)).hexdigest()[:12]} name" for i in range(count))
     visitor = Visitor(view="data", k="4")
     visitor.visit.change(own_list=names)
     address = visitor.run().address
