@@ -1,7 +1,8 @@
 """`stable` and `separate` on samples that they have not seen, beside scanpy and scikit-matter.
 
 `python -m benchmarks.panels [rebuilding] [separating] [timing]` runs some parts only. `separating` needs
-scanpy, and so pandas 2.
+scanpy, and so pandas 2. Its PCov-CUR is a quicker route to scikit-matter's picks, checked against
+scikit-matter on the 300 most variable features of every table.
 """
 
 import sys
@@ -183,7 +184,8 @@ def separating() -> None:
             leads = means["separate"] - means[rival]
             print(
                 f"Lead over {rival}: {leads.mean():.1f} ± {leads.sem():.1f} between tables, ahead on "
-                f"{(leads > 0).sum()} of {len(leads)} ({goal} points: {verdict(leads.mean() >= goal)})."
+                f"{(leads > 0).sum()} of {len(leads)} (ahead: {verdict(leads.mean() > 0)}; "
+                f"by {goal} points: {verdict(leads.mean() >= goal)})."
             )
 
 
