@@ -1,5 +1,6 @@
 """What is known of each pick: its story, and how it differs between the groups."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,12 @@ from cureda.methods import parse_method
 
 
 def storyteller(study: Study) -> Storyteller:
-    key = ("storyteller", study.recipe.label)
-    return study.remember(key, lambda: Storyteller(study.table, study.naming, study.source.gene_sets))
+    def make() -> Storyteller:
+        # Stories do not depend on the scale, and the workspace's values are safe to square.
+        table = replace(study.table, values=study.workspace.matrix)
+        return Storyteller(table, study.naming, study.source.gene_sets)
+
+    return study.remember(("storyteller", study.recipe.label), make)
 
 
 def _seen(study: Study) -> str | None:
@@ -39,6 +44,8 @@ def _upcoming(study: Study, axis: Axis) -> list[int]:
 
 def stories(study: Study) -> list[Story]:
     picks, seen = study.features().tolist(), _seen(study)
+    if not picks:
+        return []
     key = ("stories", study.recipe.label, seen, *picks)
     return study.remember(
         key, lambda: storyteller(study).features(picks, seen, _upcoming(study, study.feature_axis))

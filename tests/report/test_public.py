@@ -131,3 +131,12 @@ def test_the_default_picks_of_an_example_mean_something(name, expected):
     assert expected <= set(features["name"])
     assert not features["label"].str.match(r"AFFX|(which|their|should|there|shall)$").any()
     assert (features["follows"] != "").any() and (features["theme"] != "").any()
+
+
+@pytest.mark.parametrize("scale", [1e200, 1e-200])
+def test_the_story_does_not_depend_on_the_scale(scale):
+    plain, scaled = (
+        cureda.analyze(CENTRED * factor, groups=STATUS, k=3, k_max=3, prepare=[]) for factor in (1, scale)
+    )
+    assert scaled.findings == plain.findings
+    pd.testing.assert_frame_equal(scaled.samples, plain.samples)

@@ -45,7 +45,7 @@ def on_new_samples(study: Study) -> str:
         f"the {count} of your list" if method == OWN_LIST else f"{count} picked by {method_label(method)}"
     )
     sentence = f"In held-out {samples}, {subject} explain{'s' * (k == 1)} "
-    if own["r2"] <= 0:
+    if not own["r2"] > 0:
         sentence += f"none of the variance of all the {features}."
     else:
         random = rows["r2"].get(RANDOM)
