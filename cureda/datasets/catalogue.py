@@ -152,8 +152,20 @@ DATASETS: Mapping[str, About] = MappingProxyType({about.name: about for about, _
 
 
 def load_dataset(name: str) -> Table:
-    """A bundled table, unprepared. `table.about.recommended_steps` says how to prepare it.
+    """A bundled table, unprepared.
 
+    Parameters
+    ----------
+    name : str
+        Such as "golub", "all-leukemia", "pancreas" or "state-of-the-union". ``cureda list`` shows them all.
+
+    Returns
+    -------
+    Table of shape (m, n)
+        With its annotations. `about.recommended_steps` says how to prepare it.
+
+    Examples
+    --------
     >>> load_dataset("golub")
     <Table 'golub': 3,051 probes × 38 patients>
     """

@@ -1,11 +1,14 @@
-"""How a reading option is declared, so that its flag, widget and recipe key follow."""
+"""How a reading option is declared, and how a reader asks for one."""
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeVar
+
+from cureda._support.wording import listed
+from cureda.errors import InputError
 
 OptionType = Literal["text", "integer", "flag", "list"]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -53,3 +56,16 @@ def spelling_out(options: Mapping[str, OptionInfo]) -> Callable[[_Function], _Fu
         return function
 
     return spell_out
+
+
+class ChoiceNeeded(InputError):
+    """The input can be read in several ways. Read it again with `option` set to one of `choices`."""
+
+    def __init__(self, problem: str, option: str, choices: Sequence[str]) -> None:
+        super().__init__(problem, option, list(choices))
+        self.problem = problem
+        self.option = option
+        self.choices = list(choices)
+
+    def __str__(self) -> str:
+        return f"{self.problem} Set the option {self.option} to one of {listed(self.choices)}."

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cureda.errors import InputError
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.declaring import ChoiceNeeded
+from cureda.io.options import ReadOptions
 from cureda.io.sources.decoding import plain_line_ends, to_utf8
 from cureda.io.sources.files import InputFile
 

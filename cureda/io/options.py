@@ -2,29 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
-from cureda._support.wording import listed
 from cureda.errors import InputError
-from cureda.io.declaring import NONE, OptionInfo, option
+from cureda.io.declaring import NONE, ChoiceNeeded, OptionInfo, option
 from cureda.io.text.counting import FORMAT_1, TextOptions
-
-
-class ChoiceNeeded(InputError):
-    """The input can be read in several ways. Read it again with `option` set to one of `choices`."""
-
-    def __init__(self, problem: str, option: str, choices: Sequence[str]) -> None:
-        super().__init__(problem, option, list(choices))
-        self.problem = problem
-        self.option = option
-        self.choices = list(choices)
-
-    def __str__(self) -> str:
-        return f"{self.problem} Set the option {self.option} to one of {listed(self.choices)}."
 
 
 @dataclass(frozen=True, kw_only=True)

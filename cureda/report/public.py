@@ -217,9 +217,9 @@ def analyze(
 
     Examples
     --------
-    >>> analysis = analyze("all-leukemia", k=5)
-    >>> analysis.features.query("name == 'CD3D'")[["name", "follows"]].values.tolist()
-    [['CD3D', 'lineage']]
+    >>> analysis = analyze("all-leukemia", k=5, method="stable")
+    >>> analysis.features.loc[1, ["name", "follows", "theme"]].tolist()
+    ['CD3D', 'lineage', 'T cell receptor signaling pathway']
     """
     saved = None if recipe is None else read_recipe(content_of(Path(recipe)))
     source = Source.read(origin_of(data, samples, features, gene_sets, reading or {}, saved))

@@ -12,6 +12,7 @@ import pandas as pd
 from cureda.errors import InputError
 from cureda.io.annotations.matching import Matches, match
 from cureda.io.assembly import distinct_name, typed
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.formats import arrow, geo_text, records, workbook
 from cureda.io.formats.delimited import delimited_grid
 from cureda.io.formats.r import saved
@@ -19,7 +20,7 @@ from cureda.io.formats.recognition import require_format
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import Grid
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.options import ReadOptions
 from cureda.io.sources.files import InputFile
 
 _FEWEST_KEY_COLUMNS = 30

@@ -10,12 +10,12 @@ from cureda._support.progress import track
 from cureda._support.wording import listed
 from cureda.errors import InputError
 from cureda.io.assembly import GENES, assemble, frame_of, guess_nature
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.formats.delimited import delimited_grid, share_of_numbers
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.numbers import is_number
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded
 from cureda.io.sources.files import InputFile, check_shape
 from cureda.table import Table
 

@@ -7,10 +7,11 @@ from functools import partial
 
 from cureda.errors import InputError
 from cureda.io.annotations.joining import annotate
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.formats.geo_text import lacks_values, series_title
 from cureda.io.formats.recognition import Located, require_format
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.options import ReadOptions
 from cureda.io.sources import geo
 from cureda.io.sources.files import InputFile
 from cureda.io.sources.gathering import Gathered, gather

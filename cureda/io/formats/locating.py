@@ -5,6 +5,7 @@ from contextlib import ExitStack, suppress
 
 from cureda._support.wording import counted, listed
 from cureda.errors import InputError
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.formats.delimited import share_of_numbers
 from cureda.io.formats.foreign import why_values_are_unread
 from cureda.io.formats.gct import is_cls
@@ -12,7 +13,7 @@ from cureda.io.formats.geo_records import locate_record
 from cureda.io.formats.geo_text import is_platform
 from cureda.io.formats.recognition import ALIASES, FORMATS, Format, Located, recognise, require_format
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.options import ReadOptions
 from cureda.io.sources import geo
 from cureda.io.sources.companions import Neighbours
 from cureda.io.sources.files import InputFile

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cureda.io.options import ChoiceNeeded
+from cureda.io.declaring import ChoiceNeeded
 
 _BATCH_CELLS = 2**20
 _PADDING = " \t\n\r\xa0\u2007\u202f\u3000\u200b\ufeff"

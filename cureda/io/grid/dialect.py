@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
-from cureda.io.declaring import NONE
+from cureda.io.declaring import NONE, ChoiceNeeded
 from cureda.io.grid.cells import Row, trim
 from cureda.io.grid.numbers import is_number
 from cureda.io.grid.splitting import WHITESPACE, Dialect
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.options import ReadOptions
 
 SEPARATOR_NAMES = {"\t": "tab", ",": "comma", ";": "semicolon", "|": "bar", WHITESPACE: "whitespace"}
 DATA_SECTION = re.compile(r"(?m)^\[(\w+_)?Data\]")

@@ -3,14 +3,13 @@
 import re
 
 from cureda._support.wording import listed
-from cureda.io.declaring import NONE
+from cureda.io.declaring import NONE, ChoiceNeeded
 from cureda.io.grid import names as known
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.quantities import differ_in_kind
 from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.grid.row_labels import stem, subject_of_rows
 from cureda.io.grid.side_columns import split_text_from_numbers
-from cureda.io.options import ChoiceNeeded
 from cureda.io.text.counting import FORMAT_1
 from cureda.io.text.vectorize import count_terms
 from cureda.table import Table

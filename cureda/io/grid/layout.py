@@ -6,6 +6,7 @@ import numpy as np
 
 from cureda._support.wording import counted
 from cureda.errors import InputError
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.grid.cells import Grid
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.documents import find_text_column, text_table
@@ -14,7 +15,6 @@ from cureda.io.grid.numbers import is_missing, is_number
 from cureda.io.grid.pivoting import long_table
 from cureda.io.grid.wide import wide_table
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded
 from cureda.table import Table
 
 _MOST_COLUMNS_OF_WORDS = 2000

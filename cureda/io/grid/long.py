@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from cureda.errors import InputError
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import trimmed
 from cureda.io.grid.columns import Columns
-from cureda.io.options import ChoiceNeeded
 
 _MOST_COLUMNS = 30
 REPLICATE = re.compile("(bio|tech|biological|technical)?(rep|replicate|repeat|run)(id|no|number)?$")

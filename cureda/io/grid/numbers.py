@@ -14,10 +14,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cureda.io.declaring import NONE
+from cureda.io.declaring import NONE, ChoiceNeeded
 from cureda.io.grid.cells import Grid, as_mask, is_text, trimmed
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded
 from cureda.matrix import Floats
 
 MISSING_MARKS = frozenset(

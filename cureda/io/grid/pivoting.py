@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from cureda._support.wording import counted, listed
 from cureda.io.assembly import Nature, assemble, guess_nature
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.grid import names as known
 from cureda.io.grid.cells import as_mask, trimmed
 from cureda.io.grid.columns import Columns
@@ -20,7 +21,7 @@ from cureda.io.grid.long import REPLICATE, LongColumns, codes_of
 from cureda.io.grid.numbers import note_oddities
 from cureda.io.grid.remarks import refuse_short_rows
 from cureda.io.job import Job
-from cureda.io.options import OPTIONS, ChoiceNeeded
+from cureda.io.options import OPTIONS
 from cureda.io.sources.files import check_shape
 from cureda.table import Table
 

@@ -12,11 +12,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from cureda._support.wording import listed
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.grid import measures
 from cureda.io.grid.columns import Columns
 from cureda.io.grid.names import squash
 from cureda.io.job import Job
-from cureda.io.options import ALL, ChoiceNeeded
+from cureda.io.options import ALL
 
 PLAIN = "plain"
 """The family whose columns have the samples' names and nothing more."""

@@ -5,7 +5,7 @@ import re
 from itertools import islice
 
 from cureda.errors import InputError
-from cureda.io.options import ChoiceNeeded
+from cureda.io.declaring import ChoiceNeeded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,9 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 from cureda.errors import InputError
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.formats.geo_text import lacks_values, platform_of, series_samples
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.options import ReadOptions
 from cureda.io.sources.download import NotFound, Refused, fetch_start, fetch_text
 from cureda.io.sources.files import HEAD_BYTES, InputFile
 from cureda.io.sources.geo_cache import address_of, cache_path, cached, cached_page

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from cureda.io.declaring import NONE, option
+from cureda.io.text.stop_files import with_files_read
 from cureda.language import LANGUAGES
 
 FORMAT_1: dict[str, Any] = {"text_rules": "1"}
@@ -47,6 +48,4 @@ class TextOptions:
     def __post_init__(self) -> None:
         """Replace a `Path` or an `Upload` among the stop words by its words. A string is never a file."""
         if self.stop_words is not None:
-            from cureda.io.text.stop_files import with_files_read
-
             object.__setattr__(self, "stop_words", with_files_read(self.stop_words))

@@ -9,10 +9,11 @@ from cureda._support.progress import track
 from cureda._support.wording import counted, listed
 from cureda.errors import InputError
 from cureda.io.assembly import frame_of
+from cureda.io.declaring import ChoiceNeeded
 from cureda.io.grid.dialect import guess_dialect
 from cureda.io.grid.numbers import is_number
 from cureda.io.job import Job
-from cureda.io.options import ChoiceNeeded, ReadOptions
+from cureda.io.options import ReadOptions
 from cureda.io.sources.archives import is_zip
 from cureda.io.sources.decoding import plain_line_ends, to_utf8
 from cureda.io.sources.files import InputFile
