@@ -7,15 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cureda.analysis.entrants import is_supervised
-from cureda.analysis.recipe import OWN_LIST
 from cureda.analysis.study import Study
-from cureda.errors import InputError
 from cureda.interpret import grouping
 from cureda.interpret.differences import q_values
 from cureda.interpret.grouping import Groups
 from cureda.interpret.stories import SampleStory, Story, Storyteller
-from cureda.matrix import Axis, Floats, Indices
-from cureda.methods import parse_method
+from cureda.matrix import Floats, Indices
 
 
 def storyteller(study: Study) -> Storyteller:
@@ -31,24 +28,13 @@ def _seen(study: Study) -> str | None:
     return study.groups.column if study.groups and is_supervised(study.recipe.method) else None
 
 
-def _upcoming(study: Study, axis: Axis) -> list[int]:
-    """What a larger k would pick, so that one pass over a large table serves every k."""
-    method = study.recipe.method
-    if method == OWN_LIST or not parse_method(method).nested:
-        return []
-    try:
-        return list(map(int, study.factorize(study.k_max, *study.call_for(method, study.k_max)).picks(axis)))
-    except InputError:
-        return []
-
-
 def stories(study: Study) -> list[Story]:
     picks, seen = study.features().tolist(), _seen(study)
     if not picks:
         return []
     key = ("stories", study.recipe.label, seen, *picks)
     return study.remember(
-        key, lambda: storyteller(study).features(picks, seen, _upcoming(study, study.feature_axis))
+        key, lambda: storyteller(study).features(picks, seen, study.upcoming(study.feature_axis))
     )
 
 
@@ -62,7 +48,7 @@ def story_of(study: Study, feature: int) -> Story:
 
 def sample_stories(study: Study) -> list[SampleStory]:
     axis = study.sample_axis
-    return storyteller(study).samples(study.picks(axis), study.groups, _upcoming(study, axis))
+    return storyteller(study).samples(study.picks(axis), study.groups, study.upcoming(axis))
 
 
 def threshold(study: Study) -> float:
@@ -79,6 +65,11 @@ def information_gain(study: Study, groups: Groups) -> Floats:
 
 def group_differences(study: Study, groups: Groups) -> pd.DataFrame:
     """A row for each picked feature. q_value and effect_size are NaN if the method saw the groups."""
+    key = ("differences", groups.labelling, _seen(study), *study.features().tolist())
+    return study.remember(key, lambda: _group_differences(study, groups))
+
+
+def _group_differences(study: Study, groups: Groups) -> pd.DataFrame:
     values = study.feature_values(study.features())
     frame = pd.DataFrame({"highest_in": grouping.highest_group(values, groups)})
     if _seen(study):
@@ -92,9 +83,9 @@ def detected(study: Study, features: Indices) -> Any:
     """Features × samples: whether the value as read is above 0. None unless zeros are common."""
     matrix = study.source.table.matrix.along(study.source.table.feature_axis)
 
-    def compute() -> Any:
-        values = matrix.rows(study.feature_origins[features])[:, study.sample_origins]
-        is_present = np.nan_to_num(values) != 0
-        return is_present if is_present.mean() < 0.8 and not (values < 0).any() else None
+    def signs(block: Indices) -> Any:
+        values = matrix.rows(study.feature_origins[block])[:, study.sample_origins]
+        return np.sign(np.nan_to_num(values)).astype(np.int8)
 
-    return study.remember(("detected", *features.tolist()), compute)
+    found = study.by_feature("signs", features, signs)
+    return found > 0 if found.min() >= 0 and found.mean() < 0.8 else None

@@ -1,5 +1,6 @@
 """One row for each method, which every verdict reads; and the curves against k."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -8,12 +9,12 @@ import pandas as pd
 from cureda.analysis.entrants import goes_past_rank, is_slow
 from cureda.analysis.recipe import OWN_LIST, Recipe
 from cureda.analysis.study import Study
-from cureda.core.classifying import Accuracy, cross_validated_accuracy
+from cureda.core.classifying import Accuracy, cross_validated_accuracy, scored_samples
 from cureda.core.compare import Comparison, compare_methods
 from cureda.errors import InputError
 from cureda.interpret.grouping import Groups
 from cureda.interpret.spectrum import best_frobenius_errors, spread_about_means
-from cureda.matrix import Floats
+from cureda.matrix import Floats, Indices
 
 TIE = 1.005
 """Errors within this factor count as equal."""
@@ -74,14 +75,20 @@ def score(study: Study, method: str | None = None) -> Score:
     return study.remember(("score", study.key(method)), compute)
 
 
-def _classified(study: Study, name: tuple[object, ...], values: Floats, groups: Groups) -> Accuracy | None:
+def _classified(
+    study: Study, name: Hashable, fetch: Callable[[Indices], Floats], groups: Groups
+) -> Accuracy | None:
+    """`fetch` gives a row of values for each scored sample. Of a large table, few are scored."""
+    recipe = study.recipe
+
     def compute() -> Accuracy | None:
         try:
-            return cross_validated_accuracy(values, groups.codes, study.recipe.folds, study.recipe.seed)
+            kept = scored_samples(groups.codes, recipe.seed)
         except InputError:  # Fewer than two groups have two members.
             return None
+        return cross_validated_accuracy(fetch(kept), groups.codes[kept], recipe.folds, recipe.seed)
 
-    return study.remember(("accuracy", name, groups.labelling, study.recipe.folds), compute)
+    return study.remember(("accuracy", name, groups.labelling, recipe.folds), compute)
 
 
 def accuracy(study: Study, method: str | None = None) -> Accuracy | None:
@@ -89,7 +96,14 @@ def accuracy(study: Study, method: str | None = None) -> Accuracy | None:
     groups, features = study.blind_groups(method), study.features(method)
     if groups is None or not len(features):
         return None
-    return _classified(study, tuple(features.tolist()), study.feature_values(features).T, groups)
+
+    def fetch(kept: Indices) -> Floats:
+        matrix = study.table.matrix.along(study.sample_axis)
+        if 2 * len(kept) > matrix.shape[0]:
+            return matrix.cols(features)[kept]
+        return study.remember(("scored", groups.labelling), lambda: matrix.take("rows", kept)).cols(features)
+
+    return _classified(study, tuple(features.tolist()), fetch, groups)
 
 
 def pattern_count(study: Study) -> int:
@@ -103,7 +117,7 @@ def overall_accuracy(study: Study) -> Accuracy | None:
     if study.groups is None:
         return None
     patterns = study.workspace.vectors(study.sample_axis, pattern_count(study))
-    return _classified(study, ("patterns",), patterns, study.groups)
+    return _classified(study, "patterns", lambda kept: patterns[kept], study.groups)
 
 
 def scoreboard(study: Study, *, with_accuracy: bool = True) -> pd.DataFrame:

@@ -13,11 +13,12 @@ LEVERAGE_COUNTS = ("2", "10", "all")
 
 
 def leverage(study: Study, axis: Axis, vectors: str) -> Leverage | None:
-    """From "2", "10" or "all" singular vectors. None if the SVD at hand does not have that many."""
+    """From "2", "10" or "all" singular vectors. None if that many are not to be had, or not quickly."""
     workspace = study.workspace
     count = None if vectors == "all" else min(int(vectors), workspace.max_k)
-    is_in_use = any(method.endswith(":all") for method in study.entrants)
-    if count is None and (not (workspace.svd.knows_rank or is_in_use) or workspace.why_not_all_vectors()):
+    is_asked_for = study.recipe.leverage == "all" or any(method.endswith(":all") for method in study.entrants)
+    is_quick = workspace.svd.knows_rank and not study.is_large
+    if count is None and (not (is_quick or is_asked_for) or workspace.why_not_all_vectors()):
         return None
     if vectors == "10" and count != 10:
         return None

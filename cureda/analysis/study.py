@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -26,7 +27,10 @@ from cureda.preparation import Fold, confounding_warnings, prepare_fold
 from cureda.table import Table
 
 T = TypeVar("T")
-RESULTS_BUDGET = 64 * 2**20
+RESULTS_BUDGET = 96 * 2**20
+_MANY_VALUES = 10**7
+_QUICK_SVD = 2e9
+"""Rows × columns × the shorter side, up to which several SVDs take a second or two."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +90,16 @@ class Study:
 
     def count(self, axis: Axis) -> int:
         return self.table.matrix.size_of(axis)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether work that is not needed at once should wait until it is asked for."""
+        (rows, cols), as_read = self.table.shape, self.source.table.matrix
+        return (
+            not as_read.in_memory
+            or as_read.stored > _MANY_VALUES
+            or rows * cols * min(rows, cols) > _QUICK_SVD
+        )
 
     @cached_property
     def k_max(self) -> int:
@@ -260,10 +274,26 @@ class Study:
     def names(self, axis: Axis, indices: Iterable[int]) -> list[str]:
         return self.naming.names(indices) if axis == self.feature_axis else self.labels(axis, indices)
 
+    def upcoming(self, axis: Axis) -> Indices:
+        """The picks in focus and what a larger k would add, so that one pass serves every k."""
+        method = self.recipe.method
+        if self.is_large and method != OWN_LIST and parse_method(method).nested:
+            with suppress(InputError):
+                later = self.factorize(self.k_max, *self.call_for(method, self.k_max)).picks(axis)
+                return np.union1d(self.picks(axis), later)
+        return np.unique(self.picks(axis))
+
+    def by_feature(self, name: str, features: Indices, fetch: Callable[[Indices], Any]) -> Any:
+        """`fetch(features)`, a row for each, cut from the rows of the upcoming picks if it can be."""
+        block = self.upcoming(self.feature_axis)
+        block = block if np.isin(features, block).all() else np.unique(features)
+        return self.remember((name, *block.tolist()), lambda: fetch(block))[np.searchsorted(block, features)]
+
     def feature_values(self, features: Indices) -> Floats:
         """Features × samples."""
-        matrix = self.table.matrix.along(self.feature_axis)
-        return self.remember(("values", *features.tolist()), lambda: matrix.rows(features))
+        return np.asarray(
+            self.by_feature("values", features, self.table.matrix.along(self.feature_axis).rows)
+        )
 
     @cached_property
     def groups(self) -> Groups | None:

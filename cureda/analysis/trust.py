@@ -10,17 +10,10 @@ from cureda.core.validation import Validation
 from cureda.errors import InputError
 from cureda.interpret.names import matches
 
-_QUICK_SVD = 2e9
-"""Rows × columns × the shorter side, up to which five more SVDs take a second or two."""
-
 
 def is_wanted(study: Study) -> bool:
     """Unless the recipe says, only where it is quick."""
-    if study.recipe.trust is not None:
-        return study.recipe.trust
-    rows, cols = study.table.shape
-    as_read = study.source.table.matrix
-    return as_read.in_memory and as_read.stored <= 10**7 and rows * cols * min(rows, cols) <= _QUICK_SVD
+    return not study.is_large if study.recipe.trust is None else study.recipe.trust
 
 
 def tested_methods(study: Study) -> list[str]:

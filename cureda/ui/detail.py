@@ -179,7 +179,9 @@ def body(visit: Visit, study: Study, feature: int, key: str, *, is_wide: bool) -
         _in_context(study, feature)
     with right:
         if feature in study.features():
-            _substitutes(visit, study, feature, key)
+            # Beside other charts, a large table's would be found again at every move of k.
+            if not (is_wide and study.is_large) or st.toggle("Find its substitutes", key="substitutes"):
+                _substitutes(visit, study, feature, key)
         else:
             _correlates(visit, study, feature, key)
         st.markdown("**Where it stands**")

@@ -15,6 +15,8 @@ from cureda.core.classifying import cross_validated_accuracy
 from cureda.methods import METHODS
 from cureda.report import tables
 from cureda.report.document import html_report
+from cureda.report.figures.by_group import dot_chart
+from cureda.report.findings import findings
 from cureda.report.recipe_files import recipe_json
 from tests.analysis.examples import CENTRED, STATUS, expression, own_analysis, own_source, study_of
 
@@ -253,3 +255,22 @@ def test_moving_k_keeps_the_svd_and_other_preparation_does_not():
     study = own_analysis()
     assert Study(study.source, replace(study.recipe, k=9, group="batch")).workspace is study.workspace
     assert Study(study.source, replace(study.recipe, prepare=())).workspace is not study.workspace
+
+
+def test_the_shortcuts_for_a_large_table_change_no_finding(monkeypatch):
+    counts = np.random.default_rng(0).poisson(np.kron(np.eye(3) + 0.3, np.ones((8, 1000))))
+    table = cureda.Table(sp.csr_array(counts), col_meta=pd.DataFrame({"kind": np.repeat(list("abc"), 1000)}))
+
+    def everything():
+        study = study_of(table, k=3, k_max=6, prepare=("log2", "center-rows"), methods=("deim",), trust=False)
+        assert (
+            accuracy(study).balanced
+            == cross_validated_accuracy(
+                study.table.matrix.rows(study.features()).T, study.groups.codes
+            ).balanced
+        )
+        return study.is_large, findings(study), dot_chart(study, study.groups).spec
+
+    small = everything()
+    monkeypatch.setattr("cureda.analysis.study._QUICK_SVD", 0)
+    assert (False, *everything()[1:]) == small and everything()[0]

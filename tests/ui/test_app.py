@@ -201,7 +201,7 @@ def test_trust_tests_every_method_and_offers_separate():
 
 
 def test_a_large_table_is_tested_only_on_request(monkeypatch):
-    monkeypatch.setattr("cureda.analysis.trust._QUICK_SVD", 0)
+    monkeypatch.setattr("cureda.analysis.study._QUICK_SVD", 0)
     visitor = with_sheet().run(view="Trust")
     assert not visitor.app.get("plotly_chart")
     assert "Stable" in visitor.press("Run the test").curves

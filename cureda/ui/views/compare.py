@@ -6,7 +6,8 @@ import time
 import pandas as pd
 import streamlit as st
 
-from cureda.analysis import Study, scoreboard
+from cureda._support import progress
+from cureda.analysis import Study, profiles, scoreboard
 from cureda.analysis.entrants import method_label
 from cureda.interpret.spectrum import ELBOW_RULE
 from cureda.linalg import ENGINES, parse_engine
@@ -15,7 +16,7 @@ from cureda.report import tables
 from cureda.report.figures import curves, on_request
 from cureda.report.findings import method_notes
 from cureda.report.glossary import glossary
-from cureda.report.sentences import rebuilding
+from cureda.report.sentences import rebuilding, separating
 from cureda.ui import text, widgets
 from cureda.ui.guard import guarded
 from cureda.ui.visit import Visit
@@ -37,6 +38,20 @@ def draw(visit: Visit, study: Study) -> None:
         _advice(study)
         _times(study)
         _approximate_svd(study)
+    if study.is_large and study.table.matrix.in_memory:
+        study.remember(("warm", study.recipe.method, study.recipe.group), lambda: _warm_up(study))
+
+
+def _warm_up(study: Study) -> None:
+    """While this page is read, make the passes over a large table that the other views need."""
+    progress.report("Preparing the other views")
+    if len(features := study.features()):
+        profiles.stories(study)
+        profiles.detected(study, features)
+        study.feature_values(features)
+        separating.recognition(study)
+    profiles.sample_stories(study)
+    study.source.stamp(study.recipe)  # For the checksums.
 
 
 def _draw_as_they_arrive(study: Study) -> None:
