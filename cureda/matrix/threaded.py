@@ -97,6 +97,20 @@ def sparse_rows(sparse: Any, indices: Indices) -> Any:
     """`sparse[indices]`. For CSC that means reading every entry."""
     if sparse.format == "csr" or sparse.nnz < _WORTH_THREADS:
         return sparse[indices]
+    if len(np.unique(indices % sparse.shape[0])) < len(indices):
+        return sparse[indices]  # With repeats there may be more entries than before.
     lines = sparse.T
-    parts = in_threads(lambda run: view(lines, run)[:, indices], _shares(lines))
-    return sp.vstack(list(parts), format="csr").T
+    # Room that is not written to costs nothing, whereas joining the parts would hold them all twice.
+    data, places, starts = (
+        np.empty_like(lines.data),
+        np.empty_like(lines.indices),
+        np.zeros_like(lines.indptr),
+    )
+    runs = row_runs(lines, max(2 * _WORTH_THREADS, 4 * lines.shape[1]))
+    for run, part in zip(runs, in_threads(lambda run: view(lines, run)[:, indices], runs), strict=True):
+        held = slice(starts[run.start], starts[run.start] + part.nnz)
+        data[held], places[held], starts[run.start : run.stop + 1] = part.data, part.indices, part.indptr
+        starts[run.start : run.stop + 1] += held.start
+    for array in (data, places):
+        array.resize(starts[-1], refcheck=False)
+    return sp.csc_array((data, places, starts), shape=(len(indices), sparse.shape[1]))

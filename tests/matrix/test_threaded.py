@@ -21,7 +21,7 @@ def test_a_threaded_product_equals_the_plain_one(layout, width, monkeypatch):
 
 
 @pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array])
-@pytest.mark.parametrize("indices", [[], [39, 0, 7, 7, -2]])
+@pytest.mark.parametrize("indices", [[], [39, 0, 7, -2], [7, 7, -33] * 20])
 def test_rows_are_taken_in_any_order(layout, indices, monkeypatch):
     monkeypatch.setattr(threaded, "_WORTH_THREADS", 5)
     array, indices = np.random.default_rng(0).poisson(0.8, (40, 30)), np.array(indices, dtype=np.intp)
