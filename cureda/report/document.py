@@ -112,7 +112,8 @@ def html_report(study: Study, warnings: list[str] | None = None) -> bytes:
     environment.filters["term"] = lambda text: Markup(with_subscripts(text))
     page = environment.from_string(_resource("report.html")).render(
         about=study.table.about,
-        size=size_in_words(study.table),
+        size=size_in_words(study.source.table),
+        left=size_in_words(study.table) if study.table.shape != study.source.table.shape else None,
         nouns=joined([study.table.noun(axis) for axis in study.axes]),
         method=method_label(study.recipe.method),
         k=study.k,

@@ -173,9 +173,10 @@ def body(visit: Visit, study: Study, feature: int, key: str, *, is_wide: bool) -
     left, right = st.columns(2, gap="large") if is_wide else (st.container(), st.container())
     with left:
         _annotations(study, feature)
-        st.text(f"{chart.sentence} {meaning.story(study, feature)}")
+        st.text(f"{meaning.why_picked(study, feature)} {meaning.story(study, feature)}")
         _actions(visit, study, feature, key)
         widgets.draw(chart, key=key)
+        text.caption(chart.sentence)
         _in_context(study, feature)
     with right:
         if feature in study.features():

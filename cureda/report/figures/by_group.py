@@ -12,7 +12,7 @@ from cureda.matrix import Indices
 from cureda.report.figures import theme
 from cureda.report.figures.theme import Chart, Spec
 from cureda.report.figures.thinning import MAX_POINTS
-from cureda.report.sentences import meaning, separating
+from cureda.report.sentences import separating
 from cureda.table import counted_items
 
 _NO_GROUP = "(no group)"
@@ -232,5 +232,5 @@ def feature_chart(study: Study, feature: int) -> Chart:
         yaxis=theme.axis("Prepared value" if study.recipe.prepare else "Value"),
         showlegend=False,
     )
-    sentence = meaning.why_picked(study, feature) + thinned(study, len(samples))
+    sentence = f"Each point is one {study.table.noun(study.sample_axis, 1)}." + thinned(study, len(samples))
     return Chart("feature", study.names(study.feature_axis, [feature])[0], sentence, figure)
