@@ -26,10 +26,13 @@ def tested_methods(study: Study) -> list[str]:
 def _run(study: Study, methods: Sequence[str], ks: Sequence[int], slow_at: int | None) -> Validation:
     recipe, table, axis = study.recipe, study.annotated.table, study.feature_axis
     pins = study.feature_origins[list(study.options.get(f"pin_{axis}", ()))].tolist()
-    # A fold may keep features that preparing the whole table drops, so exclusions are looked up afresh.
-    banned = {
-        place for found in matches(table, table.feature_axis, recipe.exclude).values() for place in found
-    }
+
+    def as_read(texts: Sequence[str]) -> list[int]:
+        """A fold may keep features that preparing the whole table drops, and can measure any of a list."""
+        found = matches(table, table.feature_axis, texts).values()
+        return list(dict.fromkeys(place for places in found for place in places))
+
+    listed = as_read(recipe.own_list)
     return run_validation(
         table,
         max(ks),
@@ -40,8 +43,8 @@ def _run(study: Study, methods: Sequence[str], ks: Sequence[int], slow_at: int |
         steps=recipe.prepare,
         svd=recipe.svd,
         pin=pins,
-        exclude=sorted(banned - set(pins)),
-        lists={OWN_LIST: study.feature_origins[list(study.own_list)].tolist()} if study.own_list else None,
+        exclude=[place for place in as_read(recipe.exclude) if place not in pins],
+        lists={OWN_LIST: listed} if listed else None,
         ks=ks,
         slow_at=slow_at,
     )
@@ -69,7 +72,7 @@ def validation(study: Study) -> Validation | str:
         recipe.folds,
         recipe.pin,
         recipe.exclude,
-        study.own_list,
+        recipe.own_list,
     )
     return study.remember(key, compute)
 
@@ -77,5 +80,5 @@ def validation(study: Study) -> Validation | str:
 def tested_k(study: Study, found: Validation, method: str | None = None) -> int | None:
     """The chosen k, or a list's length. None if the folds are too small for that many picks."""
     method = method or study.recipe.method
-    k = len(study.own_list) if method == OWN_LIST else study.k
-    return k if k in found.ks(method) else None
+    ks = found.ks(method)
+    return max(ks, default=None) if method == OWN_LIST else study.k if study.k in ks else None

@@ -144,7 +144,9 @@ def test_a_list_is_scored_whole_beside_the_methods():
     assert study.result("own-list").row_labels == ["G7", "G2", "G41"]
     assert scoreboard(study)["n_features"]["own-list"] == 3
     assert curves(study).query("method == 'own-list'")["k"].tolist() == [1, 2, 3]
-    assert [picks.tolist() for picks in trust.validation(study).picks("own-list", 3)] == [[7, 2, 41]] * 5
+    found = trust.validation(study)
+    whole = found.picks("own-list", trust.tested_k(study, found, "own-list"))
+    assert [picks.tolist() for picks in whole] == [[7, 2, int(quietest[1:]), 41]] * 5
     assert study.notes == [
         "The table does not have 1 of your list's 5: 'nobody'.",
         f"Preparation dropped 1 of your list's 5: '{quietest}'.",
