@@ -22,6 +22,8 @@ _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the l
 _SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
 _RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
 _SEARCH_STEPS = 150
+_LONG = 5000
+_GROWTH = 100
 _TILE = 450_000  # Entries that OpenBLAS still multiplies by a vector on one thread.
 
 
@@ -83,7 +85,8 @@ class Krylov:
                 if not distinct or last < _RESOLVED * values[0] or self._may_hide(basis[:-1], last):
                     return None
                 return RitzPairs(values, (weights.T @ basis[:-1]).T, basis[-1].copy(), couplings, last)
-            steps += max(4, steps // 32)
+            # Where the vectors are long, a step costs far more than this test.
+            steps += max(2, steps // 128) if self._size > _LONG else max(4, steps // 32)
         return None
 
     def _times(self, vector: Floats) -> Floats:
@@ -108,7 +111,10 @@ class Krylov:
             novel = self._times(basis[step])
             alpha = _dot(basis[step], novel)
             novel -= alpha * basis[step] + (off_diagonal[-1] * basis[step - 1] if step else 0.0)
-            novel = _outside(basis[: step + 1], novel)
+            # Rounding grows by ‖G‖ / β in a step. While that is modest, every second vector may keep its own.
+            size = max((alpha, *diagonal)) + 2 * max(off_diagonal, default=0.0)
+            if step % 2 == 0 or size > _GROWTH * _dot(novel, novel) ** 0.5:
+                novel = _outside(basis[: step + 1], novel)
             beta = _dot(novel, novel) ** 0.5
             if beta <= 1e-2 * _RESOLVED * max((alpha, *diagonal[:3])):
                 return None

@@ -109,6 +109,15 @@ def test_what_squaring_would_blur_is_left_to_the_rounds(route, values):
     assert_allclose(found, np.pad(values, (0, 8))[:8], rtol=1e-7)
 
 
+@pytest.mark.parametrize("largest", [1.1, 5, 20, 1000])
+def test_the_pairs_are_orthonormal_and_meet_the_tolerance_on_a_flat_spectrum(largest):
+    values = np.append(largest, 1 / np.arange(1, 3000) ** 0.1)[:, None]
+    ritz = Krylov(lambda vectors: values * vectors, 3000).leading(60)
+    assert_allclose(ritz.vectors.T @ ritz.vectors, np.eye(len(ritz.values)), atol=1e-12)
+    residuals = np.linalg.norm(values * ritz.vectors - ritz.vectors * ritz.values, axis=0)
+    assert np.all(residuals[:60] <= 1.1e-10 * values[:60, 0])
+
+
 def test_the_recurrence_is_carried_on_and_forgets_who_asked():
     values, products = 1 / np.arange(1, 2001.0)[:, None], []
 

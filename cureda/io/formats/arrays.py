@@ -85,7 +85,8 @@ def compressed_sparse(layout: str, parts: tuple[Any, Any, Any], shape: Any, name
         data = data.astype(np.float64)
     index_type = np.int32 if max(len(data), minor) < 2**31 else np.int64
     build = sp.csr_array if layout == "csr" else sp.csc_array
-    return build((data, indices.astype(index_type), starts.astype(index_type)), shape=(rows, cols))
+    indices = indices.astype(index_type, copy=not indices.flags.writeable)
+    return build((data, indices, starts.astype(index_type)), shape=(rows, cols))
 
 
 def coordinate_sparse(data: np.ndarray, places: tuple[Any, ...], shape: Any, name: str) -> Any:
