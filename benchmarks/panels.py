@@ -104,14 +104,16 @@ def rebuilding() -> None:
         return [name, *(f"{r2:.3f}, {overlap:.2f}" for r2, overlap in frame.to_numpy())]
 
     subsets = {title: names for title, names in _subsets(list(found), "stable").items() if names}
-    means = {title: sum(found[name] for name in names) / len(names) for title, names in subsets.items()}
+    means: dict[str, pd.DataFrame] = {
+        title: sum(found[name] for name in names) / len(names) for title, names in subsets.items()
+    }
     rows = [row(_marked(name, "stable"), frame) for name, frame in found.items()]
     rows += [row(f"mean, {title}", frame) for title, frame in means.items()]
     print_table("Held-out R², and overlap between folds: means over k = 5, 10, 20", ["table", *shown], rows)
     print("\n† had a part in tuning.")
     for title, mean in means.items():
-        way = (mean.r2["stable"] - mean.r2["deim"]) / (mean.r2["greedy"] - mean.r2["deim"])
-        steadier = verdict(mean.overlap["stable"] >= mean.overlap["deim"])
+        way = (mean["r2"]["stable"] - mean["r2"]["deim"]) / (mean["r2"]["greedy"] - mean["r2"]["deim"])
+        steadier = verdict(mean["overlap"]["stable"] >= mean["overlap"]["deim"])
         print(
             f"On {title}, stable goes {way:.0%} of the way from DEIM to greedy (70%: {verdict(way >= 0.7)})."
         )
@@ -128,8 +130,8 @@ def _ours(method: str, values: Floats, codes: Indices, k: int) -> Indices:
 def _accuracies(panel: Panel, pickers: dict[str, Callable[..., Indices]]) -> pd.DataFrame:
     """A row for each split into five folds, in per cent: the mean over k, by scikit-learn's classifier."""
     values, codes = panel.labelled()
-    ks = (10, 25, 50) if len(values) > 500 else (10, 25)
-    ks = tuple(k for k in ks if k < 0.8 * len(values) - 1)
+    wanted = (10, 25, 50) if len(values) > 500 else (10, 25)
+    ks = tuple(k for k in wanted if k < 0.8 * len(values) - 1)
     model = make_pipeline(StandardScaler(), LogisticRegression(class_weight="balanced", max_iter=1000))
     rows = []
     for seed in range(10 if len(values) < 150 else 3):

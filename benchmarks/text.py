@@ -3,12 +3,13 @@
 import json
 import re
 from functools import partial
+from typing import Any
 
 from benchmarks.measure import median_seconds, print_table, verdict
 from cureda import load_dataset
 from cureda.io import Upload, read_table
 
-WAYS = {
+WAYS: dict[str, dict[str, Any]] = {
     "1.0's rules": {"text_rules": "1"},
     "default": {},
     "stems and phrases": {"stem": True, "phrases": True},

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -116,7 +117,16 @@ class Origin:
         }
 
     def read(self) -> Table:
-        options = self._repeated_guesses() | self.reading.to_dict()
+        """Guessing afresh keeps the notes on what was guessed. If that goes otherwise, the recipe wins."""
+        given = self.reading.to_dict()
+        if guesses := self._repeated_guesses():
+            with suppress(InputError):
+                table = self._read_with(given)
+                if all(table.about.reading.get(name) == value for name, value in guesses.items()):
+                    return table
+        return self._read_with(guesses | given)
+
+    def _read_with(self, options: dict[str, Any]) -> Table:
         sheets = {"samples": _for_reader(self.samples), "features": _for_reader(self.features)}
         if self.is_file:
             return read_table(_for_reader(self.data), **sheets, **options)

@@ -55,12 +55,16 @@ def serve(arguments: Namespace) -> None:
     if arguments.is_bare:
         launch(address, port, access, not arguments.no_browser)
         return
+    from cureda.analysis.origin import typed_source
     from cureda.cli.inputs import open_job
     from cureda.datasets import DATASETS
+    from cureda.io.sources.gathering import existing
     from cureda.ui import library
 
     if arguments.file is None and arguments.recipe is None:
         arguments.file = next(iter(DATASETS))
+    if arguments.file is not None and isinstance(path := typed_source(arguments.file), Path):
+        existing(path)  # A slip in the name is refused before any server starts.
     with ExitStack() as connection:
 
         def read() -> library.Opening:

@@ -46,7 +46,7 @@ def as_path(source: object) -> Path:
     return Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
 
 
-def _existing(source: object) -> Path:
+def existing(source: object) -> Path:
     path = as_path(source)
     if os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         return path
@@ -135,7 +135,7 @@ def gather(source: Source, stack: ExitStack) -> Gathered:
     if not items:
         raise InputError("No file was given. Give at least one.")
     gathered = Gathered("", [])
-    paths = [_existing(item) for item in items if not isinstance(item, Upload)]
+    paths = [existing(item) for item in items if not isinstance(item, Upload)]
     repeats = Counter(path.name for path in paths)
     for path in paths:
         if path.is_dir():
