@@ -108,12 +108,8 @@ class _Subspace:
 
 
 def _top(matrix: Floats) -> tuple[float, Floats]:
-    from scipy.linalg import eigh
-
-    last = len(matrix) - 1
-    values, vectors = eigh(matrix, subset_by_index=(last, last), check_finite=False)
-    if not len(values):  # LAPACK's search can come back empty from a cluster of equal values.
-        values, vectors = np.linalg.eigh(matrix)
+    # SciPy could find this pair alone, but its BLAS threads and NumPy's would fight over the cores.
+    values, vectors = np.linalg.eigh(matrix)
     return float(values[-1]), vectors[:, -1]
 
 

@@ -22,7 +22,6 @@ _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the l
 _SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
 _RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
 _SEARCH_STEPS = 150
-_LONG = 5000
 _GROWTH = 100
 _TILE = 450_000  # Entries that OpenBLAS still multiplies by a vector on one thread.
 
@@ -55,6 +54,14 @@ def _outside(basis: Floats, vector: Floats) -> Floats:
     return np.asarray(vector - np.concatenate(list(in_threads(lambda tile: weights @ basis[:, tile], tiles))))
 
 
+def _top_pairs(diagonal: Floats, off_diagonal: Floats, count: int) -> tuple[Floats, Floats]:
+    """Of a tridiagonal matrix, largest first, by the one driver that multiplies no matrices."""
+    from scipy.linalg import eigh_tridiagonal
+
+    values, vectors = eigh_tridiagonal(diagonal, off_diagonal, lapack_driver="stemr")
+    return values[::-1][:count], np.ascontiguousarray(vectors[:, ::-1][:, :count])
+
+
 class Krylov:
     """Threads may share one: in a race they write the same numbers to the same places."""
 
@@ -68,16 +75,16 @@ class Krylov:
 
     def leading(self, count: int) -> RitzPairs | None:
         """None if the values fall steeply or repeat, or the basis would grow too large."""
-        from scipy.linalg import eigh_tridiagonal
-
         most = min(self._size // 2, _MOST_ENTRIES // self._size, 12 * count + 400)
         if 4 * count + 60 > most:
             return None
         steps = count + 8
         while steps <= most and (state := self._advanced(steps)) is not None:
             basis, diagonal, off_diagonal = state
-            values, weights = eigh_tridiagonal(diagonal, off_diagonal[:-1])
-            values, weights = values[::-1][: count + _SPARE], weights[:, ::-1][:, : count + _SPARE]
+            try:
+                values, weights = _top_pairs(diagonal, off_diagonal[:-1], count + _SPARE)
+            except np.linalg.LinAlgError:
+                return None
             couplings = off_diagonal[-1] * weights[-1]
             if np.all(np.abs(couplings[:count]) <= TOLERANCE * values[:count]):
                 last = float(values[count - 1])
@@ -85,8 +92,7 @@ class Krylov:
                 if not distinct or last < _RESOLVED * values[0] or self._may_hide(basis[:-1], last):
                     return None
                 return RitzPairs(values, (weights.T @ basis[:-1]).T, basis[-1].copy(), couplings, last)
-            # Where the vectors are long, a step costs far more than this test.
-            steps += max(2, steps // 128) if self._size > _LONG else max(4, steps // 32)
+            steps += max(4, steps // 32)
         return None
 
     def _times(self, vector: Floats) -> Floats:
