@@ -50,8 +50,16 @@ def _outside(basis: Floats, vector: Floats) -> Floats:
     """The part of the vector that is orthogonal to these orthonormal rows."""
     width = max(_TILE // len(basis), 1)
     tiles = [slice(start, start + width) for start in range(0, len(vector), width)]
-    weights = sum(in_threads(lambda tile: basis[:, tile] @ vector[tile], tiles))
-    return np.asarray(vector - np.concatenate(list(in_threads(lambda tile: weights @ basis[:, tile], tiles))))
+    shares = [tiles[first::4] for first in range(min(len(tiles), 4))]
+    weights = sum(in_threads(lambda share: sum(basis[:, tile] @ vector[tile] for tile in share), shares))
+    outside = vector.copy()
+
+    def subtract(share: list[slice]) -> None:
+        for tile in share:
+            outside[tile] -= weights @ basis[:, tile]
+
+    list(in_threads(subtract, shares))
+    return outside
 
 
 def _top_pairs(diagonal: Floats, off_diagonal: Floats, count: int) -> tuple[Floats, Floats]:

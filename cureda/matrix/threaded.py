@@ -1,8 +1,10 @@
 """Work on sparse arrays on several cores. SciPy and NumPy use one, but release the interpreter."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -22,15 +24,19 @@ _CACHED_ENTRIES = 2**19  # Strips are half as wide where they would hold more th
 _MOST_THREADS = 4  # Memory bandwidth runs out beyond this.
 
 
+@cache
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Lasting threads, since new ones start on their parent's core. A forked process gets its own."""
+    return ThreadPoolExecutor(threads, "cureda")
+
+
 def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """`map`, in order, under the caller's NumPy error settings."""
-    threads = min(usable_cores(), _MOST_THREADS, len(items))
-    if threads < 2:
-        yield from map(work, items)
-        return
+    """`map`, in order, under the caller's NumPy error settings. `work` must not call this again."""
+    threads = min(usable_cores(), _MOST_THREADS)
+    if min(threads, len(items)) < 2:
+        return map(work, items)
     context = copy_context()
-    with ThreadPoolExecutor(threads) as pool:
-        yield from pool.map(lambda item: context.copy().run(work, item), items)
+    return _pool(threads, os.getpid()).map(lambda item: context.copy().run(work, item), items)
 
 
 def row_runs(rows: Any, entries: int) -> list[slice]:
