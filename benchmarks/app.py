@@ -180,8 +180,8 @@ def cells() -> None:
         print(f"first chart: {spread(seconds['cells'])}; with no file: {spread(seconds['empty'])}")
         print(f"  the difference ÷ one PCA of {pca:.2f} s: {ratio:.2f} (target 1.5: {verdict(ratio <= 1.5)})")
         source = Source.read(Origin(path))
-    library.open_early(path.name, lambda: library.Opening(source, source.proposed_recipe()), lambda: None)
-    _script_times("those cells (target 0.5 s)")
+        library.open_early(path.name, lambda: library.Opening(source, source.proposed_recipe()), lambda: None)
+        _script_times("those cells (target 0.5 s)")
 
 
 def own_table(number: int, shape: tuple[int, int]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from contextlib import suppress
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +10,7 @@ import streamlit as st
 from cureda._support import progress
 from cureda.analysis import Study, profiles, scoreboard
 from cureda.analysis.entrants import method_label
+from cureda.errors import InputError
 from cureda.interpret.spectrum import ELBOW_RULE
 from cureda.linalg import ENGINES, parse_engine
 from cureda.methods import parse_method
@@ -51,7 +53,8 @@ def _warm_up(study: Study) -> None:
         study.feature_values(features)
         separating.recognition(study)
     profiles.sample_stories(study)
-    study.source.stamp(study.recipe)  # For the checksums.
+    with suppress(InputError):  # If the file is gone, the Report view says so.
+        study.source.stamp(study.recipe)
 
 
 def _draw_as_they_arrive(study: Study) -> None:
