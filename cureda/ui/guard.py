@@ -1,6 +1,7 @@
 """A message in place of any traceback."""
 
 import logging
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,7 +20,8 @@ def describe(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "Memory ran out. Lower the largest k, or add the step that keeps the most variable features."
-    logging.getLogger("cureda").error("Unexpected error", exc_info=error)
+    if threading.main_thread().is_alive():  # Otherwise the server is stopping, and has cut the work short.
+        logging.getLogger("cureda").error("Unexpected error", exc_info=error)
     return (
         "Something went wrong inside cureda. Your data and settings are kept, and the terminal that started "
         "cureda has the details."
