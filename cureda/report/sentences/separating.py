@@ -63,7 +63,10 @@ def differences(study: Study) -> str | None:
     clear = found[found["q_value"] <= CLAIMED_Q]
     if clear.empty:
         features = study.table.noun(axis)
-        return f"None of the picked {features} varies with {groups.column} beyond chance (q ≤ {CLAIMED_Q})."
+        return (
+            f"None of the picked {features} has a mean that varies with {groups.column} beyond chance "
+            f"(q ≤ {CLAIMED_Q})."
+        )
     top = clear["effect_size"].idxmax()
     return (
         f"{len(clear)} of the {counted_items(study.table, axis, len(picks))} "
