@@ -5,7 +5,7 @@ A listener cancels the work by raising: the exception travels up from the `repor
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -38,3 +38,12 @@ def track(items: Iterable[T], task: str, total: int | None) -> Iterator[T]:
     for done, item in enumerate(items, start=1):
         yield item
         report(task, done, total)
+
+
+@contextmanager
+def as_one_step(task: str, done: int, total: int) -> Iterator[None]:
+    """Inner work reports as this step, so that the bar is steady and the work can still be cancelled."""
+    outside = copy_context()
+    report(task, done, total)
+    with listen(lambda *_: outside.run(report, task, done, total)):
+        yield

@@ -18,7 +18,7 @@ from cureda.errors import InputError
 from cureda.io import Accession, ReadOptions, Upload, annotate, checksums, is_accession, read_table
 from cureda.table import Table
 
-Sheet: TypeAlias = Path | Upload | pd.DataFrame | str
+SheetSource: TypeAlias = Path | Upload | pd.DataFrame | str
 """A text is a GEO accession."""
 
 
@@ -34,7 +34,7 @@ def typed_sheet(text: str) -> str | Path:
     return text.upper() if is_accession(text) and not Path(text).exists() else Path(text)
 
 
-def sheet_name(sheet: Sheet) -> str:
+def sheet_name(sheet: SheetSource) -> str:
     return (
         sheet if isinstance(sheet, str) else "a DataFrame" if isinstance(sheet, pd.DataFrame) else sheet.name
     )
@@ -54,8 +54,8 @@ class Origin:
     data: str | Path | tuple[Path | Upload, ...] | Table
     """A bundled dataset's name, a GEO accession, a path, several files, or a table in memory."""
     reading: ReadOptions = field(default_factory=ReadOptions)
-    samples: Sheet | None = None
-    features: Sheet | None = None
+    samples: SheetSource | None = None
+    features: SheetSource | None = None
     gene_sets: Path | Upload | None = None
     saved: Recipe | None = None
     """A recipe whose guesses are repeated, if these are the files that it was made from."""
@@ -162,7 +162,7 @@ def _for_reader(source: Any) -> Any:
     return Accession(source) if isinstance(source, str) else source
 
 
-def _sheet_digest(sheet: Sheet) -> str:
+def _sheet_digest(sheet: SheetSource) -> str:
     if isinstance(sheet, Path | Upload):
         return hashlib.sha256(content_of(sheet)).hexdigest()
     text = sheet if isinstance(sheet, str) else sheet.to_csv()

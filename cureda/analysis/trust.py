@@ -8,7 +8,7 @@ from cureda.analysis.study import Study
 from cureda.core.validate import run_validation, tested_ks
 from cureda.core.validation import Validation
 from cureda.errors import InputError
-from cureda.interpret.names import matches
+from cureda.interpret.names import resolve
 
 
 def is_wanted(study: Study) -> bool:
@@ -29,8 +29,7 @@ def _run(study: Study, methods: Sequence[str], ks: Sequence[int], slow_at: int |
 
     def as_read(texts: Sequence[str]) -> list[int]:
         """A fold may keep features that preparing the whole table drops, and can measure any of a list."""
-        found = matches(table, table.feature_axis, texts).values()
-        return list(dict.fromkeys(place for places in found for place in places))
+        return resolve(table, table.feature_axis, texts, unmatched=[])
 
     listed = as_read(recipe.own_list)
     return run_validation(

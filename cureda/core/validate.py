@@ -1,8 +1,6 @@
 """`validate`: how each method's picks do on samples that had no part in choosing them."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from contextvars import copy_context
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,15 +31,6 @@ def tested_ks(k_max: int) -> list[int]:
         {k for k in (*range(1, _EVERY_K), *range(_EVERY_K, 100, 10), *range(100, k_max, 50)) if k < k_max}
         | {k_max}
     )
-
-
-@contextmanager
-def _reporting(task: str, done: int, total: int) -> Iterator[None]:
-    """Inner work reports as this step, so that the bar is steady and the work can still be cancelled."""
-    outside = copy_context()
-    progress.report(task, done, total)
-    with progress.listen(lambda *_: outside.run(progress.report, task, done, total)):
-        yield
 
 
 def run_validation(
@@ -82,7 +71,7 @@ def run_validation(
         np.random.default_rng([seed, 1]).integers(2**31, size=split.count).tolist()
     ):
         first, total = number * stages, split.count * stages
-        with _reporting(task, first, total):
+        with progress.as_one_step(task, first, total):
             part = Part(split, number)
             picker, fit = (
                 FoldPicker(part, pins, banned, engine, fold_seed, k_max),
@@ -91,9 +80,9 @@ def run_validation(
             pins_lost = np.union1d(pins_lost, np.setdiff1d(pins, part.features))
         panels: Panels = {}
         for done, name in enumerate(choices, first + 1):
-            with _reporting(task, done, total):
+            with progress.as_one_step(task, done, total):
                 panels |= exam.pick(picker, name)
-        with _reporting(task, first + stages - 1, total):
+        with progress.as_one_step(task, first + stages - 1, total):
             scores = (
                 np.random.default_rng(fold_seed).random(len(part.features)),
                 fit.training.squares("rows").copy(),

@@ -11,7 +11,7 @@ NEAREST_FEW = 5
 _AVERAGE = 1e-7
 """A sample is the average one if it differs from it by less than this share of its size."""
 
-Labelling = tuple[str, list[str], Indices]
+Levels = tuple[str, list[str], Indices]
 """An annotation's name, its levels, and each sample's place among them or −1."""
 
 
@@ -70,9 +70,7 @@ class Similarities:
         return [np.clip(row / self._lengths, -1, 1) for row in products]
 
 
-def _shared(
-    owners: Indices, picks: int, labellings: list[Labelling], has_groups: bool
-) -> list[Shared | None]:
+def _shared(owners: Indices, picks: int, labellings: list[Levels], has_groups: bool) -> list[Shared | None]:
     """For each pick, the groups' majority unless only another annotation's is beyond chance."""
     members = np.bincount(owners, minlength=picks)
     best: list[tuple[tuple[bool, bool, float], Shared] | None] = [None] * picks
@@ -93,7 +91,7 @@ def _shared(
 
 
 def sample_stories(
-    picks: list[int], similarities: Floats, groups: Labelling | None, others: list[Labelling]
+    picks: list[int], similarities: Floats, groups: Levels | None, others: list[Levels]
 ) -> list[SampleStory]:
     """`similarities` is picks × samples."""
     rounded = similarities.round(12)

@@ -1,9 +1,7 @@
 """How often the picks come back when some samples are left out."""
 
 from collections.abc import Callable
-from contextvars import Context, copy_context
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -28,10 +26,6 @@ class Stability:
     resamples: int
 
 
-def _report_outside(outside: Context, done: int, total: int, *_: object) -> None:
-    outside.run(progress.report, _TASK, done, total)
-
-
 def resample_picks(
     table: Table, features: Indices, pick: Callable[[Indices, int], Indices], resamples: int, seed: int = 0
 ) -> Stability:
@@ -49,14 +43,13 @@ def resample_picks(
     rng = np.random.default_rng(seed)
     originals = standardised(matrix.rows(features))
     same, close = np.zeros(len(features)), np.zeros(len(features))
-    outside = copy_context()
-    for done in progress.track(range(resamples), _TASK, resamples):
+    for done in range(resamples):
         kept = np.sort(rng.choice(count, round(KEPT_SHARE * count), replace=False))
-        # The inner steps report as this task, so that a long resample can still be cancelled.
-        with progress.listen(partial(_report_outside, outside, done, resamples)):
+        with progress.as_one_step(_TASK, done, resamples):
             again = pick(kept, (seed + 1 + done) % 2**32)
             likeness = np.abs(originals @ standardised(matrix.rows(again)).T).max(axis=1, initial=0)
         returned = np.isin(features, again)
         same += returned
         close += returned | (likeness >= CLOSE_CORRELATION)
+    progress.report(_TASK, resamples, resamples)
     return Stability(features, same / resamples, close / resamples, resamples)

@@ -16,6 +16,7 @@ from cureda.ui import (
     internals,
     keeping,
     library,
+    preparing,
     reading,
     sidebar,
     text,
@@ -159,7 +160,7 @@ def _view(visit: Visit, name: str, study: Study | None, fault: str | None) -> No
 
 def _results(visit: Visit) -> None:
     with st.sidebar:
-        sidebar.preparation(visit)
+        preparing.draw(visit)
     with st.container():
         _heading(visit)
     study, fault = _analyse(visit)

@@ -1,4 +1,4 @@
-"""The sidebar below the data: preparation, k, methods."""
+"""The sidebar below the preparation: k and the methods."""
 
 import streamlit as st
 
@@ -7,15 +7,11 @@ from cureda.analysis.entrants import method_label
 from cureda.methods import METHODS
 from cureda.report.figures.theme import method_colour
 from cureda.report.glossary import glossary
-from cureda.ui import preparing, text
+from cureda.ui import text
 from cureda.ui.visit import Visit
 from cureda.ui.widgets import mirror, setting
 
 _LEVERAGE_PRESETS = ("leverage:2", "leverage:10", "leverage:all")
-
-
-def preparation(visit: Visit) -> None:
-    preparing.draw(visit)
 
 
 def _title(method: str) -> str:
