@@ -11,7 +11,8 @@ import scipy.sparse as sp
 
 from cureda.errors import InputError
 from cureda.matrix.base import Axis, Floats, Indices, Matrix, other_axis, r_factor, row_spans
-from cureda.matrix.threaded import SparseProduct, entries_of, in_threads, row_runs, sparse_rows, view
+from cureda.matrix.product import SparseProduct
+from cureda.matrix.threaded import entries_of, in_threads, row_runs, sparse_rows, view
 
 _SPARSE_PRODUCT_COST = 200
 """Roughly how many dense multiply-adds one multiply-add of a sparse-sparse product costs."""

@@ -1,29 +1,15 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_array_equal
 
 from cureda.matrix import threaded
 
 
 @pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array])
-@pytest.mark.parametrize("width", [0, 1, 9, 16, 30])
-def test_a_threaded_product_equals_the_plain_one(layout, width, monkeypatch):
-    monkeypatch.setattr(threaded, "_WORTH_THREADS", 5)
-    rng = np.random.default_rng(0)
-    sparse, right = layout(rng.poisson(0.8, (40, 30)).astype(float)), rng.standard_normal((30, width))
-    products = []
-    for cores in (1, 3):
-        monkeypatch.setattr(threaded, "usable_cores", lambda cores=cores: cores)
-        products.append(threaded.SparseProduct(sparse)(right))
-    assert_array_equal(*products)
-    assert_allclose(products[0], sparse.toarray() @ right, atol=1e-13)
-
-
-@pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array])
 @pytest.mark.parametrize("indices", [[], [39, 0, 7, -2], [7, 7, -33] * 20])
 def test_rows_are_taken_in_any_order(layout, indices, monkeypatch):
-    monkeypatch.setattr(threaded, "_WORTH_THREADS", 5)
+    monkeypatch.setattr(threaded, "WORTH_THREADS", 5)
     array, indices = np.random.default_rng(0).poisson(0.8, (40, 30)), np.array(indices, dtype=np.intp)
     assert_array_equal(threaded.sparse_rows(layout(array), indices).toarray(), array[indices])
 

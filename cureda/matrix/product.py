@@ -1,0 +1,63 @@
+"""Products of a large sparse array with dense vectors: in strips, on several cores."""
+
+from typing import Any
+
+import numpy as np
+
+from cureda.matrix import kernels, threaded
+from cureda.matrix.base import Floats
+
+_REPAYS = 25  # Stored entries for each row of the product, from which a further partial sum repays.
+_ADDED_ROWS = 2**14
+
+
+class SparseProduct:
+    """`sparse @ right`, for float64 CSR or CSC.
+
+    The array alone decides how the sums are divided, so their digits depend neither on the number of
+    cores nor on the other vectors.
+    """
+
+    def __init__(self, sparse: Any) -> None:
+        self._sparse, self._gathers = sparse, sparse.format == "csr"
+        self._runs: list[slice] = []
+        if sparse.nnz >= threaded.WORTH_THREADS and sparse.indices.dtype in kernels.INDEX_TYPES:
+            count = threaded.MOST_THREADS
+            while not self._gathers and count > 1 and sparse.nnz < _REPAYS * count * sparse.shape[0]:
+                count //= 2
+            self._runs = threaded.row_runs(sparse, -(-sparse.nnz // count))
+
+    def __call__(self, right: Floats) -> Floats:
+        if not self._runs or len(right) != self._sparse.shape[1] or not kernels.can_compile():
+            return np.asarray(self._sparse @ right)
+        product, widest = np.empty((self._sparse.shape[0], right.shape[1])), kernels.WIDTHS[-1]
+        multiply = self._gather if self._gathers else self._scatter
+        for start in range(0, right.shape[1], widest):
+            multiply(right[:, start : start + widest], product[:, start : start + widest])
+        return product
+
+    def _gather(self, right: Floats, product: Floats) -> None:
+        vectors = kernels.strip_of(right)
+
+        def multiply(run: slice) -> None:
+            sums = kernels.empty_strip(run.stop - run.start, right.shape[1])
+            kernels.accumulate(self._sparse, run, sums, vectors)
+            product[run] = sums[:, : right.shape[1]]
+
+        list(threaded.in_threads(multiply, self._runs))
+
+    def _scatter(self, right: Floats, product: Floats) -> None:
+        def multiply(run: slice) -> Floats:
+            sums = kernels.zero_strip(*product.shape)
+            kernels.accumulate(self._sparse, run, kernels.strip_of(right[run]), sums)
+            return sums
+
+        total, *others = threaded.in_threads(multiply, self._runs)
+
+        def add_up(start: int) -> None:
+            rows = slice(start, start + _ADDED_ROWS)
+            for other in others:
+                total[rows] += other[rows]
+            product[rows] = total[rows, : right.shape[1]]
+
+        list(threaded.in_threads(add_up, range(0, len(product), _ADDED_ROWS)))
