@@ -15,6 +15,7 @@ DEPENDENT = 1e-13
 """A vector is dependent if what is new in it is this small beside the terms that cancel to give it."""
 _LONG = 5000  # Length from which one pass over all the picks beats a pass for each.
 _PLAIN = 1e-6  # The least squared singular value of scaled picks that are plainly independent.
+_APART = 0.1  # From this one, a single Cholesky QR is as good as two.
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,17 @@ class Basis:
 
 
 def _if_plainly_independent(picks: Floats, floor: float) -> Floats | None:
-    """The directions of Gram–Schmidt as rows, by Cholesky QR done twice, unless a pick is in any doubt."""
+    """The directions of Gram–Schmidt as rows, by Cholesky QR, unless a pick is in any doubt."""
     gram = picks @ picks.T
     sizes = np.maximum(np.sqrt(np.diagonal(gram)), max(floor, 1e-100))
-    if not np.isfinite(gram).all() or np.linalg.eigvalsh(gram / np.outer(sizes, sizes))[0] < _PLAIN:
+    if not np.isfinite(gram).all():
         return None
-    rough = (np.linalg.inv(np.linalg.cholesky(gram / np.outer(sizes, sizes))) / sizes) @ picks
+    scaled = gram / np.outer(sizes, sizes)
+    if (least := np.linalg.eigvalsh(scaled)[0]) < _PLAIN:
+        return None
+    rough: Floats = (np.linalg.inv(np.linalg.cholesky(scaled)) / sizes) @ picks
+    if least > _APART:
+        return rough
     return np.asarray(np.linalg.inv(np.linalg.cholesky(rough @ rough.T)) @ rough)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from cureda._support import progress
 from cureda.linalg.krylov import RitzPairs
 from cureda.linalg.residuals import Family
-from cureda.linalg.small import row_squares
+from cureda.linalg.small import row_squares, subtract_product
 from cureda.matrix import Floats
 
 _WIDTH = 2e-7  # Of the bracket on the squared norm, whose middle is then within 5 × 10⁻⁸ of the norm.
@@ -52,65 +52,76 @@ class _Subspace:
     def __init__(self, ritz: RitzPairs, apply: Callable[[Floats], Floats], images: Floats) -> None:
         length, width = images.shape
         self._apply, self._known = apply, ritz.vectors.T
-        self._added, self._sources = _Rows(4 * width, length), _Rows(5 * width + 1, length)
+        self._added, self._sources = _Rows(4 * width, length), _Rows(5 * width + len(ritz.outflow), length)
         self.inner, self.images = np.diag(ritz.values), self._known @ images
         self.couplings = np.vstack([np.zeros((width, len(ritz.values))), ritz.couplings])
-        self._absorbed, self._products = np.empty((0, 0)), np.empty((0, 0))
-        self._add_sources(images.T - self.images.T @ self._known)
-        self._add_sources(ritz.outflow[None])
+        self._sources.append(images.T)
+        # These may lie mostly within the known vectors, so that `absorbed` would cancel.
+        subtract_product(self._sources.all, self.images.T, self._known)
+        self._sources.append(ritz.outflow)
+        self._products = self._sources.all @ self._sources.all.T
+        self._absorbed = np.zeros((len(self._known), len(self._products)))
 
     def coordinates(self, rows: Floats) -> Floats:
         return np.hstack([rows @ self._known.T, rows @ self._added.all.T])
 
-    def _outside(self, rows: Floats, coordinates: Floats) -> Floats:
-        part = coordinates[:, : len(self._known)] @ self._known
+    def _subtract(self, rows: Floats, coordinates: Floats) -> None:
+        subtract_product(rows, coordinates[:, : len(self._known)], self._known)
         if len(self._added.all):
-            part += coordinates[:, len(self._known) :] @ self._added.all
-        return np.subtract(rows, part, out=part)
-
-    def _add_sources(self, rows: Floats) -> None:
-        self._sources.append(rows)
-        products, old = rows @ self._sources.all.T, len(self._products)
-        self._products = np.vstack([np.hstack([self._products, products[:, :old].T]), products])
-        self._absorbed = np.pad(self._absorbed, ((0, 0), (0, len(rows))))
+            subtract_product(rows, coordinates[:, len(self._known) :], self._added.all)
 
     @property
     def outflow_gram(self) -> Floats:
         return self._products - self._absorbed.T @ self._absorbed
 
     def outflow(self, combinations: Floats) -> Floats:
-        """These combinations of the columns of F, as rows."""
-        return combinations @ self._sources.all - (combinations @ self._absorbed.T) @ self._added.all
+        """These combinations of the columns of F, as rows, but for a modest part along the known vectors."""
+        rows = combinations @ self._sources.all
+        subtract_product(rows, combinations @ self._absorbed[len(self._known) :].T, self._added.all)
+        return rows
 
     def extend(self, rows: Floats, least: float) -> bool:
-        """Add what is new in these rows. False if a part was left out, its square being below `least`."""
+        """Add what is new in these rows, and spoil them. False if a part's square was below `least`."""
         wanted = len(rows)
         for _ in range(2):
             before = float(row_squares(rows).max(initial=0.0))
-            rows = self._outside(rows, self.coordinates(rows))
+            self._subtract(rows, self.coordinates(rows))
             squares, combinations = np.linalg.eigh(rows @ rows.T)
             kept = squares > least * before
             rows = (combinations[:, kept] / np.sqrt(squares[kept])).T @ rows
             if np.all(squares[kept] > 1e-3 * before):  # So little cancelled that once is enough.
                 break
         if len(rows):
-            products, old = self._apply(rows.T).T, len(self.inner)
-            entering = rows @ self._sources.all.T
-            self._added.append(rows)
-            inner = self.coordinates(products)
-            self.inner = np.vstack([np.hstack([self.inner, inner[:, :old].T]), inner])
-            self.images = np.vstack([self.images, entering[:, : self.images.shape[1]]])
-            self._absorbed = np.vstack([self._absorbed, entering])
-            self._add_sources(self._outside(products, inner))
-            self.couplings = np.pad(self.couplings, (0, len(rows)))
-            self.couplings[-len(rows) :, old:] = np.eye(len(rows))
+            self._add(rows)
         return len(rows) == wanted
+
+    def _add(self, rows: Floats) -> None:
+        """The rows join B, and their products with G join X."""
+        count = len(rows)
+        self._added.append(rows)
+        self._sources.append(self._apply(rows.T).T)
+        sources = self._sources.all
+        entering, inner = np.hsplit(rows @ sources.T, [-count])
+        inner = np.hstack([entering @ self.couplings, inner])
+        self.inner = _bordered(self.inner, inner)
+        self.images = np.vstack([self.images, entering[:, : self.images.shape[1]]])
+        self._absorbed = np.hstack([np.vstack([self._absorbed, entering]), inner.T])
+        self._products = _bordered(self._products, sources[-count:] @ sources.T)
+        self.couplings = np.pad(self.couplings, (0, count))
+        self.couplings[-count:, -count:] = np.eye(count)
+
+
+def _bordered(symmetric: Floats, last_rows: Floats) -> Floats:
+    return np.vstack([np.hstack([symmetric, last_rows[:, : len(symmetric)].T]), last_rows])
 
 
 def _top(matrix: Floats) -> tuple[float, Floats]:
+    """The largest eigenvalue, which is positive, and its vector by a step of inverse iteration."""
     # SciPy could find this pair alone, but its BLAS threads and NumPy's would fight over the cores.
-    values, vectors = np.linalg.eigh(matrix)
-    return float(values[-1]), vectors[:, -1]
+    value = float(np.linalg.eigvalsh(matrix)[-1])
+    shifted = np.eye(len(matrix)) * (1 + 1e-12) - matrix / value
+    vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(len(matrix)))
+    return value, vector / np.linalg.norm(vector)
 
 
 def _covering(residuals: Floats, gram: Floats) -> Floats:
@@ -126,7 +137,7 @@ def bracketed_norms(family: Family, ritz: RitzPairs, apply: Callable[[Floats], F
     assert family.images is not None
     space = _Subspace(ritz, apply, family.images)
     norms, members = np.full(len(family), np.nan), list(range(len(family)))
-    if not space.extend(family.right.T, 1e-14):  # A pick lies among the singular vectors, or very nearly.
+    if not space.extend(family.right.T.copy(), 1e-14):  # A pick lies among the singular vectors, or nearly.
         return norms
     right = space.coordinates(family.right.T).T
     lower = np.zeros(len(family))
@@ -141,7 +152,7 @@ def bracketed_norms(family: Family, ritz: RitzPairs, apply: Callable[[Floats], F
             inner = space.inner + _symmetric(kept.T / 2 - space.images, kept)
             leak = common + _symmetric(kept.T @ of_images[:, : len(kept)] / 2 - mixed, kept)
             if not lower[member]:
-                lower[member] = _top(inner)[0]
+                lower[member] = np.linalg.eigvalsh(inner)[-1]
             if lower[member] < _CLEAR * ritz.ceiling:
                 continue
             upper, vector = _top(inner + leak / (lower[member] - ritz.ceiling))

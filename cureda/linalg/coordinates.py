@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cureda._support.memory import require_memory
-from cureda.linalg.small import project_out, row_squares
+from cureda.linalg.small import row_squares, subtract_product
 from cureda.linalg.svd import Svd
 from cureda.matrix import Axis, Floats, other_axis
 
@@ -63,17 +63,19 @@ def coordinates(svd: Svd) -> Coordinates:
 
 def _sketched(svd: Svd, axis: Axis, leading: int, extra: int) -> Floats:
     across = svd.vectors(other_axis(axis), leading)
-    probes = project_out(across, np.random.default_rng(0).standard_normal((len(across), extra)))
+    probes = np.random.default_rng(0).standard_normal((len(across), extra))
+    subtract_product(probes, across, across.T @ probes)  # Once is enough, as random vectors lose little.
     points = np.empty((svd.matrix.size_of(axis), leading + extra))
     if svd.ritz is None:
         points[:, :leading] = svd.matrix.along(axis).matmat(across)
     else:
         np.multiply(svd.vectors(axis, leading), svd.values[:leading], out=points[:, :leading])
     points[:, leading:] = svd.matrix.along(axis).matmat(probes)
-    true = np.maximum(svd.matrix.squares(axis) - row_squares(points[:, :leading]), 0.0)
+    within = row_squares(points[:, :leading])
+    true = np.maximum(svd.matrix.squares(axis) - within, 0.0)
     seen = row_squares(points[:, leading:]) / extra
     # The projection's own estimate of each length gives way to the true one, unless that has cancelled.
-    reliable = (true > 1e-8 * row_squares(points[:, :leading])) & (seen > 0)
+    reliable = (true > 1e-8 * within) & (seen > 0)
     points[:, leading:] *= np.sqrt(np.divide(true, seen, out=np.ones_like(true), where=reliable) / extra)[
         :, None
     ]

@@ -1,4 +1,4 @@
-"""Leading eigenpairs of AᵀA by Lanczos without restarts, which takes the fewest products of any method.
+"""Leading eigenpairs of AᵀA by block Lanczos without restarts, which takes the fewest passes of any method.
 
 The recurrence does not depend on how many pairs are wanted. Asking for more carries it on, and asking for
 fewer reads its first steps, so an answer is the same whatever was asked before.
@@ -11,24 +11,24 @@ import numpy as np
 
 from cureda._support import progress
 from cureda._support.memory import available_memory
+from cureda.linalg.small import subtract_product
 from cureda.matrix import Floats
-from cureda.matrix.threaded import in_threads
 
 TOLERANCE = 1e-10
 """The relative residual at which a pair is accepted."""
 
+_BLOCK = 8  # So many vectors cost little more than one, and need a fifth of the passes.
+_LEAST_BLOCK = 2  # A basis holds as many copies of a value as a block has vectors, and two show a repeat.
 _MOST_ENTRIES = 2**26  # 512 MB for the basis.
 _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the least gap that fixes a vector.
 _SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
-_RISK = 1e-4  # The chance that a missed copy of a value escapes the search for one.
-_SEARCH_STEPS = 150
 _GROWTH = 100
-_TILE = 450_000  # Entries that OpenBLAS still multiplies by a vector on one thread.
 
 
 @dataclass(frozen=True)
 class RitzPairs:
-    """G vectors = vectors diag(values) + outflow couplingsᵀ, where `outflow` is orthogonal to `vectors`."""
+    """G vectors = vectors diag(values) + outflowᵀ couplings, where the rows of `outflow` are orthonormal and
+    orthogonal to `vectors`."""
 
     values: Floats
     vectors: Floats
@@ -38,36 +38,27 @@ class RitzPairs:
     """No eigenvalue of G outside these vectors is larger."""
 
 
-# The threads of BLAS spin for a while after each call, on the cores that the next sparse product needs.
-# So what runs between two products must not wake them.
+@dataclass(frozen=True)
+class _Step:
+    """G Q = `within` Q + `onward` Q₊ + (the last step's `onward`)ᵀ Q₋, for blocks Q of rows."""
+
+    within: Floats
+    onward: Floats
 
 
-def _dot(first: Floats, second: Floats) -> float:
-    return float(np.einsum("i,i", first, second))
+def _projected(steps: tuple[_Step, ...]) -> Floats:
+    """The upper triangle of G in the basis."""
+    block = len(steps[0].within)
+    matrix = np.zeros((len(steps) * block, (len(steps) + 1) * block))
+    for start, step in zip(range(0, len(matrix), block), steps, strict=True):
+        matrix[start : start + block, start : start + 2 * block] = np.hstack([step.within, step.onward])
+    return matrix[:, :-block]
 
 
-def _outside(basis: Floats, vector: Floats) -> Floats:
-    """The part of the vector that is orthogonal to these orthonormal rows."""
-    width = max(_TILE // len(basis), 1)
-    tiles = [slice(start, start + width) for start in range(0, len(vector), width)]
-    shares = [tiles[first::4] for first in range(min(len(tiles), 4))]
-    weights = sum(in_threads(lambda share: sum(basis[:, tile] @ vector[tile] for tile in share), shares))
-    outside = vector.copy()
-
-    def subtract(share: list[slice]) -> None:
-        for tile in share:
-            outside[tile] -= weights @ basis[:, tile]
-
-    list(in_threads(subtract, shares))
-    return outside
-
-
-def _top_pairs(diagonal: Floats, off_diagonal: Floats, count: int) -> tuple[Floats, Floats]:
-    """Of a tridiagonal matrix, largest first, by the one driver that multiplies no matrices."""
-    from scipy.linalg import eigh_tridiagonal
-
-    values, vectors = eigh_tridiagonal(diagonal, off_diagonal, lapack_driver="stemr")
-    return values[::-1][:count], np.ascontiguousarray(vectors[:, ::-1][:, :count])
+def _orthonormal(rows: Floats, gram: Floats) -> tuple[Floats, Floats]:
+    """L and Q with rows = L Q."""
+    factor = np.asarray(np.linalg.cholesky(gram), dtype=np.float64)
+    return factor, np.linalg.inv(factor) @ rows
 
 
 class Krylov:
@@ -75,89 +66,80 @@ class Krylov:
 
     def __init__(self, apply: Callable[[Floats], Floats], size: int) -> None:
         self._apply, self._size = apply, size
-        self._state: tuple[Floats, tuple[float, ...], tuple[float, ...]] = (np.empty((0, size)), (), ())
+        self._most_rows = min(size, _MOST_ENTRIES // size)
+        # Narrow blocks take more passes, but a smaller basis.
+        self._block = _BLOCK if self._most_rows > 600 else _LEAST_BLOCK
+        self._state: tuple[Floats, tuple[_Step, ...]] = (np.empty((0, size)), ())
 
     @property
     def nbytes(self) -> int:
-        return 8 * self._size * len(self._state[1])
+        return 8 * self._size * self._block * len(self._state[1])
 
     def leading(self, count: int) -> RitzPairs | None:
         """None if the values fall steeply or repeat, or the basis would grow too large."""
-        most = min(self._size // 2, _MOST_ENTRIES // self._size, 12 * count + 400)
-        if 4 * count + 60 > most:
+        block = self._block
+        most = min(self._most_rows - block, 12 * count + 200 * block) // block
+        if 4 * count + 30 * block > most * block:
             return None
-        steps = count + 8
-        while steps <= most and (state := self._advanced(steps)) is not None:
-            basis, diagonal, off_diagonal = state
-            try:
-                values, weights = _top_pairs(diagonal, off_diagonal[:-1], count + _SPARE)
-            except np.linalg.LinAlgError:
-                return None
-            couplings = off_diagonal[-1] * weights[-1]
-            if np.all(np.abs(couplings[:count]) <= TOLERANCE * values[:count]):
-                last = float(values[count - 1])
+        length = count // block + 6
+        while (state := self._advanced(length)) is not None:
+            basis, steps = state
+            values, weights = np.linalg.eigh(_projected(steps), "U")
+            values, weights = values[::-1][: count + _SPARE], weights[:, ::-1][:, : count + _SPARE]
+            couplings = steps[-1].onward.T @ weights[-block:]
+            last = float(values[count - 1])
+            residuals = np.linalg.norm(couplings[:, :count], axis=0)
+            excess = np.max(residuals / np.maximum(values[:count], _RESOLVED * values[0])) / TOLERANCE
+            if excess <= 1:
                 distinct = np.all(-np.diff(values[: count + 1]) > _RESOLVED * values[:count])
-                if not distinct or last < _RESOLVED * values[0] or self._may_hide(basis[:-1], last):
+                if not distinct or last < _RESOLVED * values[0]:
                     return None
-                return RitzPairs(values, (weights.T @ basis[:-1]).T, basis[-1].copy(), couplings, last)
-            steps += max(4, steps // 32)
+                vectors = (np.ascontiguousarray(weights.T) @ basis[:-block]).T
+                return RitzPairs(values, vectors, basis[-block:].copy(), couplings, last)
+            if length == most:
+                break
+            # A step seldom gains more than a digit.
+            length = min(length + max(round(np.log10(excess)), 1 + length // 40), most)
         return None
 
-    def _times(self, vector: Floats) -> Floats:
-        return self._apply(vector[:, None])[:, 0]
-
-    def _advanced(self, steps: int) -> tuple[Floats, Floats, Floats] | None:
-        """The first `steps` + 1 basis vectors as rows, and the tridiagonal matrix; None at a dead end."""
-        basis, diagonal, off_diagonal = self._state
-        if len(basis) <= steps:
-            rows = 2 * steps + 1
+    def _advanced(self, length: int) -> tuple[Floats, tuple[_Step, ...]] | None:
+        """The first `length` steps, and the basis as rows, up to the block after them; None at a dead end."""
+        (basis, steps), block = self._state, self._block
+        if len(basis) < (length + 1) * block:
+            rows = min(max(2 * length, 80) * block, self._most_rows)
             if 16 * rows * self._size > available_memory():
                 return None
-            known, basis = basis[: len(diagonal) + 1], np.empty((rows, self._size))
-            if len(known):
-                basis[: len(known)] = known
-            else:
+            known, basis = basis[: (len(steps) + 1) * block], np.empty((rows, self._size))
+            if not len(known):
                 # A start in the range of G gives equal entries to equal columns of the table.
-                start = self._times(np.random.default_rng(0).standard_normal(self._size))
-                basis[0] = start / np.linalg.norm(start)
-        for step in range(len(diagonal), steps):
-            progress.report("Computing the SVD (Lanczos steps)", step + 1)
-            novel = self._times(basis[step])
-            alpha = _dot(basis[step], novel)
-            novel -= alpha * basis[step] + (off_diagonal[-1] * basis[step - 1] if step else 0.0)
-            # Rounding grows by ‖G‖ / β in a step. While that is modest, every second vector may keep its own.
-            size = max((alpha, *diagonal)) + 2 * max(off_diagonal, default=0.0)
-            if step % 2 == 0 or size > _GROWTH * _dot(novel, novel) ** 0.5:
-                novel = _outside(basis[: step + 1], novel)
-            beta = _dot(novel, novel) ** 0.5
-            if beta <= 1e-2 * _RESOLVED * max((alpha, *diagonal[:3])):
+                start = self._apply(np.random.default_rng(0).standard_normal((self._size, block)))
+                known = np.linalg.qr(start)[0].T
+            basis[: len(known)] = known
+        while len(steps) < length:
+            progress.report("Computing the SVD (Lanczos steps)", len(steps) + 1)
+            end = (len(steps) + 1) * block
+            if (found := self._step(basis[:end], steps)) is None:
                 return None
-            basis[step + 1] = novel / beta
-            diagonal, off_diagonal = (*diagonal, alpha), (*off_diagonal, beta)
-            self._state = basis, diagonal, off_diagonal
-        return basis[: steps + 1], np.array(diagonal[:steps]), np.array(off_diagonal[:steps])
+            step, basis[end : end + block] = found
+            steps = (*steps, step)
+            self._state = basis, steps
+        return basis[: (length + 1) * block], steps[:length]
 
-    def _may_hide(self, basis: Floats, value: float) -> bool:
-        """Whether G may have an eigenvalue this large outside the basis, which holds one copy of each.
-
-        Lanczos from a second random vector gives orthonormal polynomials pⱼ. While all are positive at a
-        point, the vector's weight on eigenvalues beyond that point is at most 1 / Σ pⱼ² there.
-        """
-        current = _outside(basis, np.random.default_rng(1).standard_normal(self._size))
-        current /= np.linalg.norm(current)
-        previous, beta, point = np.zeros(self._size), 0.0, value * (1 - _RESOLVED)
-        before, polynomial, total = 0.0, 1.0, 1.0
-        for step in range(_SEARCH_STEPS):
-            progress.report("Checking the SVD", step)
-            novel = self._times(current)
-            alpha = _dot(current, novel)
-            novel = _outside(basis, novel - alpha * current - beta * previous)
-            following = (point - alpha) * polynomial - beta * before
-            beta = _dot(novel, novel) ** 0.5
-            if following <= 0 or beta <= TOLERANCE * point:
-                return following <= 0
-            before, polynomial = polynomial, following / beta
-            if (total := total + polynomial**2) > self._size / _RISK**2:
-                return False
-            previous, current = current, novel / beta
-        return True
+    def _step(self, basis: Floats, earlier: tuple[_Step, ...]) -> tuple[_Step, Floats] | None:
+        """The next step and block, unless G leads to too few new directions."""
+        block = self._block
+        recent = basis[-2 * block :]
+        novel = np.ascontiguousarray(self._apply(basis[-block:].T).T)
+        overlaps = novel @ recent.T
+        subtract_product(novel, overlaps, recent)
+        within, gram = overlaps[:, -block:], novel @ novel.T
+        squares = np.linalg.eigvalsh(gram)
+        size = max(np.linalg.norm(part, 2) for part in (overlaps, *(step.within for step in earlier[:3])))
+        if squares[0] <= max((1e-2 * _RESOLVED * size) ** 2, 1e-12 * squares[-1]):
+            return None
+        onward, novel = _orthonormal(novel, gram)
+        # Rounding grows by ‖G‖ / σ_min(onward) in a step. While that is modest, every second may keep it.
+        if len(earlier) % 2 == 0 or size**2 > _GROWTH**2 * squares[0]:
+            subtract_product(novel, (basis @ novel.T).T, basis)
+        again, novel = _orthonormal(novel, novel @ novel.T)
+        return _Step(within, onward @ again), novel

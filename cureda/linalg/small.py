@@ -5,6 +5,7 @@ import numpy as np
 from cureda.matrix import Floats
 
 EPS = float(np.finfo(np.float64).eps)
+_TILE = 2**16  # Entries.
 
 
 def thin_svd(array: Floats) -> tuple[Floats, Floats, Floats]:
@@ -46,6 +47,18 @@ def project_out(basis: Floats, vectors: Floats) -> Floats:
     for _ in range(2):
         vectors = vectors - basis @ (basis.T @ vectors)
     return vectors
+
+
+def subtract_product(target: Floats, left: Floats, right: Floats) -> None:
+    """target −= left @ right, in tiles that stay in the cache, with no second array of its size."""
+    height, width = target.shape
+    step = max(_TILE // max(min(height, width), 1), 1)
+    for start in range(0, max(height, width), step):
+        tile = slice(start, start + step)
+        if height >= width:
+            target[tile] -= left[tile] @ right
+        else:
+            target[:, tile] -= left @ right[:, tile]
 
 
 def row_squares(array: Floats) -> Floats:

@@ -7,12 +7,13 @@ import pytest
 import scipy.sparse as sp
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cureda import Workspace, compare, cur, decompose
+from cureda import Table, Workspace, compare, cur, decompose, prepare
 from cureda._support import progress
 from cureda.core import evaluation
-from cureda.linalg import basis, brackets, frame, groundwork, lanczos
+from cureda.linalg import basis, brackets, frame, groundwork, lanczos, small
 from cureda.linalg.krylov import Krylov
 from cureda.linalg.ties import TIE, top_indices
+from cureda.matrix import threaded
 from tests import literal
 
 METHODS = ["deim", "leverage:2", "uniform"]
@@ -109,13 +110,77 @@ def test_what_squaring_would_blur_is_left_to_the_rounds(route, values):
     assert_allclose(found, np.pad(values, (0, 8))[:8], rtol=1e-7)
 
 
+def leading_pairs(values, count):
+    return Krylov(lambda vectors: values[:, None] * vectors, len(values)).leading(count)
+
+
+narrow_and_wide_blocks = pytest.mark.parametrize("size", [500, 3000])
+
+
+@narrow_and_wide_blocks
 @pytest.mark.parametrize("largest", [1.1, 5, 20, 1000])
-def test_the_pairs_are_orthonormal_and_meet_the_tolerance_on_a_flat_spectrum(largest):
-    values = np.append(largest, 1 / np.arange(1, 3000) ** 0.1)[:, None]
-    ritz = Krylov(lambda vectors: values * vectors, 3000).leading(60)
+def test_the_pairs_are_orthonormal_and_meet_the_tolerance_on_a_flat_spectrum(size, largest):
+    values = np.append(largest, 1 / np.arange(1, size) ** 0.1)
+    ritz = leading_pairs(values, 60)
+    assert_allclose(ritz.values[:60], values[:60], rtol=1e-12)
     assert_allclose(ritz.vectors.T @ ritz.vectors, np.eye(len(ritz.values)), atol=1e-12)
-    residuals = np.linalg.norm(values * ritz.vectors - ritz.vectors * ritz.values, axis=0)
-    assert np.all(residuals[:60] <= 1.1e-10 * values[:60, 0])
+    residuals = values[:, None] * ritz.vectors - ritz.vectors * ritz.values
+    assert np.all(np.linalg.norm(residuals[:, :60], axis=0) <= 1.1e-10 * values[:60])
+    assert_allclose(residuals, ritz.outflow.T @ ritz.couplings, atol=1e-12 * largest)
+
+
+@narrow_and_wide_blocks
+@pytest.mark.parametrize(("place", "copies"), [(0, 2), (0, 20), (10, 3), (10, 9), (19, 2), (19, 20)])
+def test_a_repeat_shows_however_many_copies_there_are(size, place, copies):
+    values = 1 / np.arange(1.0, size + 1)
+    values[place : place + copies] = values[place]
+    assert leading_pairs(values, 20) is None
+
+
+@narrow_and_wide_blocks
+def test_a_repeat_beyond_the_wanted_values_does_no_harm(size):
+    values = 1 / np.arange(1.0, size + 1)
+    values[20:40] = values[20]
+    assert_allclose(leading_pairs(values, 20).values[:20], values[:20], rtol=1e-12)
+
+
+@narrow_and_wide_blocks
+@pytest.mark.parametrize("rank", [0, 1, 7, 8, 25])
+def test_a_space_that_runs_out_is_given_up(size, rank):
+    assert leading_pairs(np.pad(1 / np.arange(1.0, rank + 1), (0, size - rank)), 20) is None
+
+
+@pytest.mark.parametrize("layout", [sp.csr_array, sp.csc_array])
+def test_wide_blocks_and_compiled_products_give_the_curves_of_the_full_svd(layout, monkeypatch):
+    monkeypatch.setattr(threaded, "WORTH_THREADS", 1)
+    monkeypatch.setattr(groundwork, "_GRAM_REPAYS", {True: 0, False: 0})
+    a = counts(7, (640, 760))
+    expected = compare(a - a.mean(axis=0), 12, METHODS, "exact", trials=1).to_frame()
+    workspace = Workspace(prepare(Table(layout(a)), ["center-cols"]), svd="lanczos", vectors=13)
+    assert len(workspace.svd.ritz.outflow) == 8
+    monkeypatch.setattr(frame, "spectral_norms", None)
+    found = compare(workspace, 12, METHODS, trials=1).to_frame()
+    for name in ("error", "error_fro", "sigma_next", "eta_p", "eta_q"):
+        assert_allclose(found[name], expected[name], rtol=1e-7 if name == "error" else 1e-6)
+
+
+@pytest.mark.parametrize("overlap", [0, 1, 3, 100, 10**5])
+def test_long_picks_get_an_orthonormal_basis_however_alike_they_are(overlap):
+    rng = np.random.default_rng(0)
+    picks = rng.standard_normal((12, 400)) + overlap * rng.standard_normal(400)
+    vectors = basis.orthonormalize(picks).vectors
+    assert_allclose(vectors.T @ vectors, np.eye(12), atol=5e-14)
+    assert_allclose(np.tril(picks @ vectors) @ vectors.T, picks, atol=1e-12 * (1 + overlap))
+
+
+@pytest.mark.parametrize("shape", [(50, 3), (3, 50), (30, 30), (0, 4)], ids=str)
+def test_a_product_is_subtracted_tile_by_tile(shape, monkeypatch):
+    monkeypatch.setattr(small, "_TILE", 20)
+    rng = np.random.default_rng(0)
+    target, left, right = (rng.integers(-9, 9, own) * 1.0 for own in (shape, (shape[0], 4), (4, shape[1])))
+    expected = target - left @ right
+    small.subtract_product(target, left, right)
+    assert_array_equal(target, expected)
 
 
 def test_the_recurrence_is_carried_on_and_forgets_who_asked():
@@ -126,7 +191,7 @@ def test_the_recurrence_is_carried_on_and_forgets_who_asked():
         return values * vectors
 
     def cancel(task, done, total):
-        if done == 15:
+        if done == 4:
             raise KeyboardInterrupt
 
     alone = Krylov(apply, 2000).leading(40)
