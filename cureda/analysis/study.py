@@ -224,6 +224,13 @@ class Study:
         """The decomposition by the method in focus, or by another."""
         return self.factorize(*self.shown_call(method or self.recipe.method))
 
+    def _furthest(self, method: str) -> CUR | None:
+        """The decomposition at `k_max`, for a nested method on a large table."""
+        if self.is_large and method != OWN_LIST and parse_method(method).nested:
+            with suppress(InputError):
+                return self.factorize(self.k_max, *self.call_for(method, self.k_max))
+        return None
+
     @property
     def axes(self) -> list[Axis]:
         """Those from which picks are made, features first."""
@@ -250,6 +257,7 @@ class Study:
         reasons = {}
         for method in self.entrants:
             try:
+                self._furthest(method)  # The picks at k are then its first, and cost nothing.
                 self.result(method)
             except InputError as error:
                 if method == self.recipe.method:
@@ -276,12 +284,8 @@ class Study:
 
     def upcoming(self, axis: Axis) -> Indices:
         """The picks in focus and what a larger k would add, so that one pass serves every k."""
-        method = self.recipe.method
-        if self.is_large and method != OWN_LIST and parse_method(method).nested:
-            with suppress(InputError):
-                later = self.factorize(self.k_max, *self.call_for(method, self.k_max)).picks(axis)
-                return np.union1d(self.picks(axis), later)
-        return np.unique(self.picks(axis))
+        furthest = self._furthest(self.recipe.method)
+        return np.union1d(self.picks(axis), (furthest or self.result()).picks(axis))
 
     def by_feature(self, name: str, features: Indices, fetch: Callable[[Indices], Any]) -> Any:
         """`fetch(features)`, a row for each, cut from the rows of the upcoming picks if it can be."""

@@ -28,6 +28,8 @@ def _run(words: Sequence[str]) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     terminal.fit_streams()
+    # OpenBLAS's idle threads would spin on the cores that the next sparse product needs. This is 2²⁰ cycles.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     fit_thread_pools()
     try:
         _run(sys.argv[1:] if argv is None else argv)

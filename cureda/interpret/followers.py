@@ -51,10 +51,10 @@ def _chance_of_correlation(correlations: Floats, samples: int) -> Floats:
 def _rests_on_few_samples(direction: Floats, features: int) -> bool:
     """Whether another feature could pass the t test just by peaking in the same two or three samples."""
     samples = len(direction)
-    if samples * (direction**4).sum() <= _HEAVY_TAILS:
+    if samples * np.square(direction**2).sum() <= _HEAVY_TAILS:
         return False
-    reach = np.partition(np.abs(direction), -3)[-3:].cumsum()[-1] / np.sqrt(3)
-    reach = min(max(reach, np.abs(direction).max()), 1)
+    largest = np.sort(np.abs(direction))[-3:]  # A partition is far slower, among so many equal values.
+    reach = min(max(largest.sum() / np.sqrt(3), largest[-1]), 1)
     return bool(
         reach >= LEAST_CORRELATION and _chance_of_correlation(np.array(reach), samples) * features < 1
     )

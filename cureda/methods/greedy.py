@@ -65,7 +65,7 @@ class _Leftovers:
         if self._extend(item):
             new = self.directions[:, -1]
             image = project_out(self.directions[:, :-1], self.energy * new)
-            along, cross = self.points @ new, self.points @ image
+            along, cross = np.stack([new, image]) @ self.points.T
             self.lengths -= along**2
             self.images += along * (along * (new @ image) - 2 * cross)
 
