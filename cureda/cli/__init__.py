@@ -1,15 +1,27 @@
 """The `cureda` command. docs/cli.md describes it."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
 
 from cureda._support.limits import fit_thread_pools
 from cureda.cli import terminal
-from cureda.cli.parser import parse
+from cureda.cli.parser import COMMANDS, parse
 from cureda.errors import InputError
 
 BAD_INPUT, INTERRUPTED, READER_GONE = 2, 130, 141
+
+
+def _tune_process(words: Sequence[str]) -> None:
+    """Before NumPy is imported, and only in a process that is the command's own."""
+    # OpenBLAS's idle threads would spin on the cores that the next sparse product needs. This is 2²⁰ cycles.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
+    if words and words[0] in COMMANDS.keys() - {"app"}:
+        # The collector would search the libraries' objects again and again, and once more at the exit.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
 
 
 def _run(words: Sequence[str]) -> None:
@@ -27,12 +39,12 @@ def _run(words: Sequence[str]) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
+    if argv is None:
+        _tune_process(argv := sys.argv[1:])
     terminal.fit_streams()
-    # OpenBLAS's idle threads would spin on the cores that the next sparse product needs. This is 2²⁰ cycles.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     fit_thread_pools()
     try:
-        _run(sys.argv[1:] if argv is None else argv)
+        _run(argv)
     except InputError as error:
         terminal.say(f"cureda: {error}")
         return BAD_INPUT

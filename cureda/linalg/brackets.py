@@ -18,6 +18,7 @@ from cureda.linalg.krylov import RitzPairs
 from cureda.linalg.residuals import Family
 from cureda.linalg.small import row_squares, subtract_product
 from cureda.matrix import Floats
+from cureda.matrix.threaded import copy_into
 
 _WIDTH = 2e-7  # Of the bracket on the squared norm, whose middle is then within 5 × 10⁻⁸ of the norm.
 _CLEAR = 1.02  # How far above δ a squared norm must be for its bracket to close.
@@ -39,7 +40,7 @@ class _Rows:
         if self._count + len(rows) > len(self._buffer):
             held, self._buffer = self.all, np.empty((2 * (self._count + len(rows)), rows.shape[1]))
             self._buffer[: self._count] = held
-        self._buffer[self._count : self._count + len(rows)] = rows
+        copy_into(self._buffer[self._count : self._count + len(rows)], rows)
         self._count += len(rows)
 
 

@@ -8,6 +8,7 @@ from cureda._support.memory import require_memory
 from cureda.linalg.small import row_squares, subtract_product
 from cureda.linalg.svd import Svd
 from cureda.matrix import Axis, Floats, other_axis
+from cureda.matrix.threaded import copy_into
 
 _MOST_ENTRIES = 2**25  # 256 MB for the long side.
 _LEADING = 64  # Singular directions kept when all are too many.
@@ -56,28 +57,28 @@ def coordinates(svd: Svd) -> Coordinates:
         return Coordinates(
             np.ascontiguousarray(found["rows"]), np.ascontiguousarray(found["cols"]), weights, True
         )
-    return Coordinates(
-        _sketched(svd, "rows", leading, extra), _sketched(svd, "cols", leading, extra), weights, False
-    )
+    # The shorter side's random numbers are the first of the longer side's.
+    draws = np.random.default_rng(0).standard_normal((long, extra))
+    probes = {other_axis(svd.short_axis): draws[: len(svd.short)].copy(), svd.short_axis: draws}
+    found = {axis: _sketched(svd, axis, leading, probes.pop(axis)) for axis in list(probes)}
+    return Coordinates(found["rows"], found["cols"], weights, False)
 
 
-def _sketched(svd: Svd, axis: Axis, leading: int, extra: int) -> Floats:
-    across = svd.vectors(other_axis(axis), leading)
-    probes = np.random.default_rng(0).standard_normal((len(across), extra))
+def _sketched(svd: Svd, axis: Axis, leading: int, probes: Floats) -> Floats:
+    """The points of an axis. Spoils the probes, which have a row for each item of the other."""
+    matrix, across = svd.matrix.along(axis), svd.vectors(other_axis(axis), leading)
     subtract_product(probes, across, across.T @ probes)  # Once is enough, as random vectors lose little.
-    points = np.empty((svd.matrix.size_of(axis), leading + extra))
-    if svd.ritz is None:
-        points[:, :leading] = svd.matrix.along(axis).matmat(across)
-    else:
-        np.multiply(svd.vectors(axis, leading), svd.values[:leading], out=points[:, :leading])
-    points[:, leading:] = svd.matrix.along(axis).matmat(probes)
-    within = row_squares(points[:, :leading])
+    points = np.empty((matrix.shape[0], leading + probes.shape[1]))
+    known, rest = points[:, :leading], points[:, leading:]
+    copy_into(known, matrix.matmat(across) if svd.ritz is None else svd.vectors(axis, leading))
+    if svd.ritz is not None:
+        known *= svd.values[:leading]
+    copy_into(rest, matrix.matmat(probes))
+    within = row_squares(known)
     true = np.maximum(svd.matrix.squares(axis) - within, 0.0)
-    seen = row_squares(points[:, leading:]) / extra
+    seen = row_squares(rest) / probes.shape[1]
     # The projection's own estimate of each length gives way to the true one, unless that has cancelled.
     reliable = (true > 1e-8 * within) & (seen > 0)
-    points[:, leading:] *= np.sqrt(np.divide(true, seen, out=np.ones_like(true), where=reliable) / extra)[
-        :, None
-    ]
+    rest *= np.sqrt(np.divide(true, seen, out=np.ones_like(true), where=reliable) / probes.shape[1])[:, None]
     points /= svd.values[0]
     return points

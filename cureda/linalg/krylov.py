@@ -13,6 +13,7 @@ from cureda._support import progress
 from cureda._support.memory import available_memory
 from cureda.linalg.small import subtract_product
 from cureda.matrix import Floats
+from cureda.matrix.threaded import copy_into
 
 TOLERANCE = 1e-10
 """The relative residual at which a pair is accepted."""
@@ -120,7 +121,8 @@ class Krylov:
             end = (len(steps) + 1) * block
             if (found := self._step(basis[:end], steps)) is None:
                 return None
-            step, basis[end : end + block] = found
+            step, following = found
+            copy_into(basis[end : end + block], following)
             steps = (*steps, step)
             self._state = basis, steps
         return basis[: (length + 1) * block], steps[:length]
@@ -129,7 +131,7 @@ class Krylov:
         """The next step and block, unless G leads to too few new directions."""
         block = self._block
         recent = basis[-2 * block :]
-        novel = np.ascontiguousarray(self._apply(basis[-block:].T).T)
+        novel = copy_into(np.empty((block, self._size)), self._apply(basis[-block:].T).T)
         overlaps = novel @ recent.T
         subtract_product(novel, overlaps, recent)
         within, gram = overlaps[:, -block:], novel @ novel.T

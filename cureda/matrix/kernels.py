@@ -133,24 +133,13 @@ def _compiled(width: int, index_bytes: int, gathers: bool) -> Callable[..., None
     return ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 5)(address)
 
 
-def empty_strip(height: int, count: int) -> Floats:
-    """For so many vectors, at the next width, laid so that no row needs a cache line more than it must."""
+def new_strip(height: int, count: int) -> Floats:
+    """Room for so many vectors, padded with zeros to the next width, and aligned with the cache's lines."""
     width = min(width for width in WIDTHS if width >= count)
     room = np.empty(height * width + 8)
     start = -room.ctypes.data % 64 // 8
-    return room[start : start + height * width].reshape(height, width)
-
-
-def zero_strip(height: int, count: int) -> Floats:
-    strip = empty_strip(height, count)
-    strip.fill(0.0)
-    return strip
-
-
-def strip_of(vectors: Floats) -> Floats:
-    height, count = vectors.shape
-    strip = empty_strip(height, count) if count in WIDTHS else zero_strip(height, count)
-    strip[:, :count] = vectors
+    strip = room[start : start + height * width].reshape(height, width)
+    strip[:, count:] = 0.0
     return strip
 
 

@@ -37,10 +37,11 @@ class SparseProduct:
         return product
 
     def _gather(self, right: Floats, product: Floats) -> None:
-        vectors = kernels.strip_of(right)
+        vectors = kernels.new_strip(*right.shape)
+        threaded.copy_into(vectors[:, : right.shape[1]], right)
 
         def multiply(run: slice) -> None:
-            sums = kernels.empty_strip(run.stop - run.start, right.shape[1])
+            sums = kernels.new_strip(run.stop - run.start, right.shape[1])
             kernels.accumulate(self._sparse, run, sums, vectors)
             product[run] = sums[:, : right.shape[1]]
 
@@ -48,8 +49,9 @@ class SparseProduct:
 
     def _scatter(self, right: Floats, product: Floats) -> None:
         def multiply(run: slice) -> Floats:
-            sums = kernels.zero_strip(*product.shape)
-            kernels.accumulate(self._sparse, run, kernels.strip_of(right[run]), sums)
+            vectors, sums = kernels.new_strip(*right[run].shape), kernels.new_strip(*product.shape)
+            vectors[:, : right.shape[1]], sums[:] = right[run], 0.0
+            kernels.accumulate(self._sparse, run, vectors, sums)
             return sums
 
         total, *others = threaded.in_threads(multiply, self._runs)

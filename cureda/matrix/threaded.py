@@ -18,7 +18,7 @@ from cureda.matrix.cutting import sparse_bounds
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-WORTH_THREADS = 500_000  # Stored entries.
+WORTH_THREADS = 500_000  # Entries.
 MOST_THREADS = 4  # Memory bandwidth runs out beyond this.
 
 
@@ -35,6 +35,17 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterato
         return map(work, items)
     context = copy_context()
     return _pool(threads, os.getpid()).map(lambda item: context.copy().run(work, item), items)
+
+
+def copy_into(target: Floats, source: Floats) -> Floats:
+    """`target[:] = source`. The first write to new memory is slow, and so is reading across rows."""
+
+    def copy(rows: slice) -> None:
+        target[rows] = source[rows]
+
+    height = max(-(-len(target) // (MOST_THREADS if target.size >= WORTH_THREADS else 1)), 1)
+    list(in_threads(copy, [slice(start, start + height) for start in range(0, len(target), height)]))
+    return target
 
 
 def row_runs(rows: Any, entries: int) -> list[slice]:

@@ -18,3 +18,11 @@ def test_threads_keep_the_callers_error_settings(monkeypatch):
     monkeypatch.setattr(threaded, "usable_cores", lambda: 2)
     with np.errstate(divide="ignore"):
         assert list(threaded.in_threads(np.log, [0.0, 1.0])) == [-np.inf, 0.0]
+
+
+@pytest.mark.parametrize("shape", [(0, 3), (1, 9), (7, 2), (8, 5)], ids=str)
+def test_a_copy_in_threads_fills_its_target_and_nothing_else(shape, monkeypatch):
+    monkeypatch.setattr(threaded, "WORTH_THREADS", 5)
+    source, room = np.random.default_rng(0).random(shape[::-1]).T, np.zeros((shape[0], shape[1] + 2))
+    threaded.copy_into(room[:, 1:-1], source)
+    assert_array_equal(room, np.pad(source, ((0, 0), (1, 1))))
