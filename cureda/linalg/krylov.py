@@ -22,21 +22,22 @@ _BLOCK = 8  # So many vectors cost little more than one, and need a fifth of the
 _LEAST_BLOCK = 2  # A basis holds as many copies of a value as a block has vectors, and two show a repeat.
 _MOST_ENTRIES = 2**26  # 512 MB for the basis.
 _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the least gap that fixes a vector.
-_SPARE = 32  # Unconverged pairs that are kept, since they shorten the measuring of errors.
 _GROWTH = 100
 
 
 @dataclass(frozen=True)
 class RitzPairs:
-    """G vectors = vectors diag(values) + outflowᵀ couplings, where the rows of `outflow` are orthonormal and
-    orthogonal to `vectors`."""
+    """G vectors = vectors diag(values) + outflowᵀ couplings, where `outflow` is orthogonal to `vectors`."""
 
     values: Floats
     vectors: Floats
     outflow: Floats
     couplings: Floats
-    ceiling: float
-    """No eigenvalue of G outside these vectors is larger."""
+
+    @property
+    def ceiling(self) -> float:
+        """No eigenvalue of G outside these vectors is larger."""
+        return float(self.values[-1])
 
 
 @dataclass(frozen=True)
@@ -86,17 +87,16 @@ class Krylov:
         while (state := self._advanced(length)) is not None:
             basis, steps = state
             values, weights = np.linalg.eigh(_projected(steps), "U")
-            values, weights = values[::-1][: count + _SPARE], weights[:, ::-1][:, : count + _SPARE]
+            gaps = np.diff(values)[::-1][:count]
+            values, weights = values[::-1][:count], weights[:, ::-1][:, :count]
             couplings = steps[-1].onward.T @ weights[-block:]
-            last = float(values[count - 1])
-            residuals = np.linalg.norm(couplings[:, :count], axis=0)
-            excess = np.max(residuals / np.maximum(values[:count], _RESOLVED * values[0])) / TOLERANCE
+            residuals = np.linalg.norm(couplings, axis=0)
+            excess = np.max(residuals / np.maximum(values, _RESOLVED * values[0])) / TOLERANCE
             if excess <= 1:
-                distinct = np.all(-np.diff(values[: count + 1]) > _RESOLVED * values[:count])
-                if not distinct or last < _RESOLVED * values[0]:
+                if np.any(gaps <= _RESOLVED * values) or values[-1] < _RESOLVED * values[0]:
                     return None
                 vectors = (np.ascontiguousarray(weights.T) @ basis[:-block]).T
-                return RitzPairs(values, vectors, basis[-block:].copy(), couplings, last)
+                return RitzPairs(values, vectors, basis[-block:].copy(), couplings)
             if length == most:
                 break
             # A step seldom gains more than a digit.

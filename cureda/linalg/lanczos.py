@@ -28,7 +28,7 @@ def lanczos_svd(
     if 2 * count + 2 >= short:
         return work.exact()
     if short > SHORT_SIDE and tolerance == TOLERANCE and (ritz := work.krylov.leading(count)):
-        svd = Svd(matrix, np.sqrt(ritz.values[:count]), ritz.vectors[:, :count])
+        svd = Svd(matrix, np.sqrt(ritz.values), ritz.vectors)
         svd.ritz = ritz
     else:
         svd = _restarted(matrix, count, rng, tolerance, restarts)

@@ -71,8 +71,8 @@ class Svd:
 
     @property
     def nbytes(self) -> int:
-        spare = 0 if self.ritz is None else self.ritz.vectors.nbytes
-        return spare + sum(array.nbytes for array in (self.short, self._long, *self._leverage.values()))
+        ritz = () if self.ritz is None else (self.ritz.vectors, self.ritz.outflow)
+        return sum(array.nbytes for array in (self.short, self._long, *self._leverage.values(), *ritz))
 
     def value_after(self, k: int) -> float:
         """σₖ₊₁."""

@@ -122,10 +122,10 @@ narrow_and_wide_blocks = pytest.mark.parametrize("size", [500, 3000])
 def test_the_pairs_are_orthonormal_and_meet_the_tolerance_on_a_flat_spectrum(size, largest):
     values = np.append(largest, 1 / np.arange(1, size) ** 0.1)
     ritz = leading_pairs(values, 60)
-    assert_allclose(ritz.values[:60], values[:60], rtol=1e-12)
-    assert_allclose(ritz.vectors.T @ ritz.vectors, np.eye(len(ritz.values)), atol=1e-12)
+    assert_allclose(ritz.values, values[:60], rtol=1e-12)
+    assert_allclose(ritz.vectors.T @ ritz.vectors, np.eye(60), atol=1e-12)
     residuals = values[:, None] * ritz.vectors - ritz.vectors * ritz.values
-    assert np.all(np.linalg.norm(residuals[:, :60], axis=0) <= 1.1e-10 * values[:60])
+    assert np.all(np.linalg.norm(residuals, axis=0) <= 1.1e-10 * values[:60])
     assert_allclose(residuals, ritz.outflow.T @ ritz.couplings, atol=1e-12 * largest)
 
 
@@ -141,7 +141,7 @@ def test_a_repeat_shows_however_many_copies_there_are(size, place, copies):
 def test_a_repeat_beyond_the_wanted_values_does_no_harm(size):
     values = 1 / np.arange(1.0, size + 1)
     values[20:40] = values[20]
-    assert_allclose(leading_pairs(values, 20).values[:20], values[:20], rtol=1e-12)
+    assert_allclose(leading_pairs(values, 20).values, values[:20], rtol=1e-12)
 
 
 @narrow_and_wide_blocks
