@@ -66,9 +66,11 @@ class Study:
     """Cheap to make again, since the source keeps what has been computed.
 
     With `cap`, a k above the table's rank is lowered to it. Without, it is an error on first use.
+    With `k_moves`, a pass over a large table also fetches what a larger k would need.
     """
 
-    def __init__(self, source: Source, recipe: Recipe, *, cap: bool = False) -> None:
+    def __init__(self, source: Source, recipe: Recipe, *, cap: bool = False, k_moves: bool = False) -> None:
+        self._k_moves = k_moves
         self.source, self.annotated, self.svd_options = source, source.annotated(recipe), _svd_options(recipe)
 
         def prepared() -> Prepared:
@@ -283,8 +285,8 @@ class Study:
         return self.naming.names(indices) if axis == self.feature_axis else self.labels(axis, indices)
 
     def upcoming(self, axis: Axis) -> Indices:
-        """The picks in focus and what a larger k would add, so that one pass serves every k."""
-        furthest = self._furthest(self.recipe.method)
+        """The picks in focus and, if k may move, what a larger one would add."""
+        furthest = self._furthest(self.recipe.method) if self._k_moves else None
         return np.union1d(self.picks(axis), (furthest or self.result()).picks(axis))
 
     def by_feature(self, name: str, features: Indices, fetch: Callable[[Indices], Any]) -> Any:

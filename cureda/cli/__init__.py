@@ -1,27 +1,15 @@
 """The `cureda` command. docs/cli.md describes it."""
 
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
 
 from cureda._support.limits import fit_thread_pools
-from cureda.cli import terminal
+from cureda.cli import process, terminal
 from cureda.cli.parser import COMMANDS, parse
 from cureda.errors import InputError
 
 BAD_INPUT, INTERRUPTED, READER_GONE = 2, 130, 141
-
-
-def _tune_process(words: Sequence[str]) -> None:
-    """Before NumPy is imported, and only in a process that is the command's own."""
-    # OpenBLAS's idle threads would spin on the cores that the next sparse product needs. This is 2²⁰ cycles.
-    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
-    if words and words[0] in COMMANDS.keys() - {"app"}:
-        # The collector would search the libraries' objects again and again, and once more at the exit.
-        gc.set_threshold(50_000)
-        atexit.register(gc.freeze)
 
 
 def _run(words: Sequence[str]) -> None:
@@ -40,7 +28,8 @@ def _run(words: Sequence[str]) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     if argv is None:
-        _tune_process(argv := sys.argv[1:])
+        argv = sys.argv[1:]
+        process.tune(ends_soon=bool(argv) and argv[0] in COMMANDS.keys() - {"app"})
     terminal.fit_streams()
     fit_thread_pools()
     try:

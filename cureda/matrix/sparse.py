@@ -71,7 +71,7 @@ class SparseMatrix(Matrix):
         return self.T.matmat(left)
 
     def _densify(self, part: Any, left: Floats) -> Floats:
-        dense: Floats = part.toarray()
+        dense: Floats = part.toarray(order="C")
         if self.is_shifted:
             dense += left @ self.right.T
         return dense

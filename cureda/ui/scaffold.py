@@ -124,7 +124,7 @@ def _analyse(visit: Visit) -> tuple[Study | None, str | None]:
     if opening and (visit.source is not opening.source or visit.recipe.prepare != opening.recipe.prepare):
         library.first_study.cancel()
     try:
-        return Study(visit.source, visit.recipe, cap=True), None
+        return Study(visit.source, visit.recipe, cap=True, k_moves=True), None
     except Exception as error:
         return None, describe(error)
 

@@ -259,12 +259,15 @@ def test_moving_k_keeps_the_svd_and_other_preparation_does_not():
     assert Study(study.source, replace(study.recipe, prepare=())).workspace is not study.workspace
 
 
-def test_the_shortcuts_for_a_large_table_change_no_finding(monkeypatch):
+@pytest.mark.parametrize("k_moves", [False, True])
+def test_the_shortcuts_for_a_large_table_change_no_finding(k_moves, monkeypatch):
     counts = np.random.default_rng(0).poisson(np.kron(np.eye(3) + 0.3, np.ones((8, 1000))))
     table = cureda.Table(sp.csr_array(counts), col_meta=pd.DataFrame({"kind": np.repeat(list("abc"), 1000)}))
 
     def everything():
         study = study_of(table, k=3, k_max=6, prepare=("log2", "center-rows"), methods=("deim",), trust=False)
+        study = Study(study.source, study.recipe, k_moves=k_moves)
+        assert len(study.upcoming("rows")) == (6 if k_moves and study.is_large else 3)
         assert (
             accuracy(study).balanced
             == cross_validated_accuracy(

@@ -195,6 +195,17 @@ def test_help_loads_no_heavy_library():
     assert not re.search(r"\| +(numpy|pandas|streamlit|plotly)$", done.stderr, re.MULTILINE)
 
 
+@pytest.mark.parametrize(("given", "expected"), [("", "20 True"), ("sys.argv[1:]", "None False")])
+def test_only_a_command_that_owns_the_process_tunes_it(given, expected, monkeypatch):
+    monkeypatch.delenv("OPENBLAS_THREAD_TIMEOUT", raising=False)
+    program = (
+        f"import gc, os, sys, cureda.cli; assert 'numpy' not in sys.modules; cureda.cli.main({given}); "
+        "print(os.environ.get('OPENBLAS_THREAD_TIMEOUT'), gc.get_threshold()[0] > 10_000)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", program, "list", "engines"], text=True)
+    assert printed.splitlines()[-1] == expected
+
+
 def test_the_manual_has_every_flag():
     manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text(encoding="utf-8")
     reading = {"--" + prefix + name.replace("_", "-") for name in OPTIONS for prefix in ("", "no-")}
