@@ -14,7 +14,7 @@ from cureda.matrix import Floats, Matrix
 Result = TypeVar("Result")
 
 _GRAM_BYTES = 2**27  # A Gram matrix may take this much memory, or as much as the table.
-_GRAM_REPAYS = {True: 35_000, False: 10_000}
+_GRAM_REPAYS = {True: 14_000, False: 10_000}
 """Multiply-adds of BLAS that take as long, per stored entry, as an SVD by products: sparse, and dense."""
 
 
