@@ -10,12 +10,12 @@ import numpy as np
 
 from cureda.linalg.small import project_out
 from cureda.matrix import Floats, Indices
+from cureda.matrix.base import APART
 
 DEPENDENT = 1e-13
 """A vector is dependent if what is new in it is this small beside the terms that cancel to give it."""
 _LONG = 5000  # Length from which one pass over all the picks beats a pass for each.
 _PLAIN = 1e-6  # The least squared singular value of scaled picks that are plainly independent.
-_APART = 0.1  # From this one, a single Cholesky QR is as good as two.
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def _if_plainly_independent(picks: Floats, floor: float) -> Floats | None:
     if (least := np.linalg.eigvalsh(scaled)[0]) < _PLAIN:
         return None
     rough: Floats = (np.linalg.inv(np.linalg.cholesky(scaled)) / sizes) @ picks
-    if least > _APART:
+    if least > APART:
         return rough
     return np.asarray(np.linalg.inv(np.linalg.cholesky(rough @ rough.T)) @ rough)
 

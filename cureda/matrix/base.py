@@ -20,6 +20,8 @@ Result = TypeVar("Result")
 
 BLOCK_ENTRIES = 2**21
 """Entries in a block that may be made dense for a moment: 16 MB."""
+APART = 0.1
+"""The least squared singular value of unit vectors for which Cholesky QR is as good as Householder's."""
 
 
 def other_axis(axis: Axis) -> Axis:
@@ -155,7 +157,7 @@ class Matrix(ABC):
         return total
 
     def triangle(self, right: Floats | None = None) -> Floats:
-        """The R factor of A, or of A @ right, by Householder QR in one pass."""
+        """The R factor of A, or of A @ right, in one pass."""
         parts = self.map_rows(lambda _: partial(_triangle_of, right), "Computing the SVD")
         width = self.shape[1] if right is None else right.shape[1]
         return stack_triangles((part for _, part in parts), width)
@@ -199,4 +201,14 @@ def _gram_of(block: Floats) -> Floats:
 
 
 def _triangle_of(right: Floats | None, block: Floats) -> Floats:
-    return r_factor(block if right is None else block @ right)
+    if right is None:
+        return r_factor(block)
+    image = block @ right
+    # Images of singular vectors are nearly orthogonal. Then Cholesky is as accurate, and much quicker.
+    gram = image.T @ image
+    lengths = np.sqrt(np.diagonal(gram))
+    if len(image) > len(gram) > 0 and np.all((lengths > 1e-140) & (lengths < 1e140)):
+        cosines = gram / np.outer(lengths, lengths)
+        if np.linalg.eigvalsh(cosines)[0] > APART:
+            return np.asarray(np.linalg.cholesky(cosines).T * lengths)
+    return r_factor(image)

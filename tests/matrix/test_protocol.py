@@ -168,3 +168,14 @@ def test_a_shifted_sparse_matrix_refuses_to_fill_in(kind):
     shifted = KINDS[kind](sample((7, 6))).shift("rows", np.ones(7))
     with pytest.raises(InputError, match="fill in every zero"):
         shifted.map_entries(np.tanh).toarray()
+
+
+@pytest.mark.parametrize("overlap", [0, 0.5, 1e4, 1e9])
+@pytest.mark.parametrize("smallest", [1, 1e-12, 0])
+def test_the_triangle_of_an_image_keeps_its_small_singular_values(overlap, smallest):
+    rng = np.random.default_rng(0)
+    array = rng.standard_normal((200, 6)) + overlap * rng.standard_normal((200, 1))
+    right = np.diag([1, 1, 1, 1e-3, 1e-6, smallest])
+    found = as_matrix(array).triangle(right)
+    expected = np.linalg.qr(array @ right, mode="r")
+    assert np.all(np.abs(np.abs(found) - np.abs(expected)) <= 1e-14 * np.linalg.norm(expected, axis=0))
