@@ -242,4 +242,5 @@ def check_shape(name: str, shape: tuple[int, ...], entries: int | None = None) -
             f"If the file is sound, raise {setting_name('max_axis_length')}."
         )
     needed = 8 * shape[0] * shape[-1] if entries is None else 36 * entries + 8 * sum(shape)
-    require_memory(needed, f"The {size} table in {name}", TOO_LARGE)
+    what = f"The {size} table" if len(shape) > 1 else "An array"
+    require_memory(needed, f"{what} in {name}", TOO_LARGE)
