@@ -29,7 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line, and return its exit status."""
     if argv is None:
         argv = sys.argv[1:]
-        process.tune(ends_soon=bool(argv) and argv[0] in COMMANDS.keys() - {"app"})
+        if argv and argv[0] in COMMANDS.keys() - {"app"}:
+            process.tune()
     terminal.fit_streams()
     fit_thread_pools()
     try:

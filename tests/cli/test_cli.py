@@ -195,7 +195,7 @@ def test_help_loads_no_heavy_library():
     assert not re.search(r"\| +(numpy|pandas|streamlit|plotly)$", done.stderr, re.MULTILINE)
 
 
-@pytest.mark.parametrize(("given", "expected"), [("", "20 True"), ("sys.argv[1:]", "None False")])
+@pytest.mark.parametrize(("given", "expected"), [("", "22 True"), ("sys.argv[1:]", "None False")])
 def test_only_a_command_that_owns_the_process_tunes_it(given, expected, monkeypatch):
     monkeypatch.delenv("OPENBLAS_THREAD_TIMEOUT", raising=False)
     program = (
