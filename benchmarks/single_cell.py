@@ -1,9 +1,10 @@
 """Single-cell tables beside scikit-learn's PCA, which scanpy calls, and a corpus's report beside release 1.0.
 
-Every job runs once, in a fresh process. `python -m benchmarks.single_cell cells` or `corpus` runs one half,
-and a number after `cells` replaces the 29,025.
+Every job runs in a fresh process. `python -m benchmarks.single_cell cells` or `corpus` runs one half, and
+a number after `cells` replaces the 29,025.
 """
 
+import itertools
 import multiprocessing
 import subprocess
 import sys
@@ -22,7 +23,7 @@ from sklearn.decomposition import PCA
 
 from benchmarks import tables
 from benchmarks.cells import FULL_SIZE, SOURCE, resampled_cells
-from benchmarks.measure import peak_resident_bytes, print_table
+from benchmarks.measure import median_seconds, peak_resident_bytes, print_table
 from cureda import Table, Workspace, compare, cur, prepare, propose, read_table
 from cureda.core.sizing import workspace_arguments
 
@@ -136,13 +137,15 @@ def corpus() -> None:
             packed.extractall(folder / "release", filter="data")
         sp.save_npz(folder / "zipf.npz", tables.zipf_corpus(), compressed=False)
         report = [sys.executable, "-m", "cureda", "report", str(folder / "zipf.npz"), "--prepare", "tfidf"]
-        seconds = {}
-        # `-m` looks in the working folder first, so that decides which version runs.
-        for number, (version, home) in enumerate({"Release 1.0": folder / "release", "Now": PROJECT}.items()):
-            started = time.perf_counter()
-            command = [*report, "-o", str(folder / f"{number}.html")]
+        numbers = itertools.count()
+
+        def run(home: Path) -> None:
+            # `-m` looks in the working folder first, so that decides which version runs.
+            command = [*report, "-o", str(folder / f"{next(numbers)}.html")]
             subprocess.run(command, cwd=home, capture_output=True, check=True)
-            seconds[version] = time.perf_counter() - started
+
+        homes = {"Release 1.0": folder / "release", "Now": PROJECT}
+        seconds = median_seconds({version: partial(run, home) for version, home in homes.items()}, 3, 90)
     print_table(
         "cureda report on 65,033 × 92,133 Zipf counts after tfidf, with each version's default methods",
         ["version", "seconds", "÷ release 1.0"],
