@@ -18,7 +18,7 @@ from cureda.matrix.threaded import copy_into
 TOLERANCE = 1e-10
 """The relative residual at which a pair is accepted."""
 
-_BLOCK = 8  # So many vectors cost little more than one, and need a fifth of the passes.
+_BLOCK = 8  # So many vectors cost little more than one, and need a quarter of the passes.
 _LEAST_BLOCK = 2  # A basis holds as many copies of a value as a block has vectors, and two show a repeat.
 _MOST_ENTRIES = 2**26  # 512 MB for the basis.
 _RESOLVED = 1e-6  # λ/λ₁ down to which squaring leaves ten digits, and the least gap that fixes a vector.

@@ -122,7 +122,7 @@ def _correlates(visit: Visit, study: Study, feature: int, key: str) -> None:
             correlates,
             f"{key}_correlates_{feature}_{visit.clicks}",
             study,
-            on_click=lambda row: visit.open_detail(int(correlates.index[row])),
+            on_click=visit.opener(lambda row: correlates.index[row]),
         )
 
 
@@ -203,6 +203,7 @@ def drawer(visit: Visit, study: Study) -> None:
     def show() -> None:
         # A click in a dialog runs only the dialog again, and these changes concern the whole page.
         if visit.detail != feature or visit.recipe != recipe:
+            visit.keeps_detail = True
             st.rerun()
         with guarded():
             body(visit, study, feature, "drawer", is_wide=False)

@@ -159,6 +159,7 @@ def _view(visit: Visit, name: str, study: Study | None, fault: str | None) -> No
 
 
 def _results(visit: Visit) -> None:
+    visit.close_forgotten_detail()
     with st.sidebar:
         preparing.draw(visit)
     with st.container():
@@ -169,7 +170,7 @@ def _results(visit: Visit) -> None:
         with st.container(gap="xsmall"):
             expert.pins(visit, study)
             expert.settings(visit, study)
-    for name, tab in zip(VIEWS, st.tabs(VIEWS, key="view", on_change="rerun"), strict=True):
+    for name, tab in zip(VIEWS, st.tabs(VIEWS, key="view", on_change=visit.close_detail), strict=True):
         if tab.open:
             with tab:
                 _view(visit, name, study, fault)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -42,6 +42,8 @@ class Visit:
     """Shown until the next change."""
     detail: int | None = None
     """The feature whose drawer is open."""
+    keeps_detail: bool = False
+    """Whether the page's next run is the drawer's own doing."""
     clicks: int = 0
     """Part of the key of each clickable table and chart. Raising it clears their selections."""
     uploads: int = 0
@@ -134,7 +136,26 @@ class Visit:
             self.is_paused, self.detail = True, None
 
     def open_detail(self, feature: int) -> None:
-        self.detail = feature
+        self.detail, self.keeps_detail = feature, True
+
+    def opener(self, feature_at: Callable[[int], int] = int) -> Callable[[int], None]:
+        """For a click in a table or chart. One that has been replaced may report its old click again."""
+        drawn_at = self.clicks
+
+        def open_if_current(place: int) -> None:
+            if self.clicks == drawn_at:
+                self.open_detail(int(feature_at(place)))
+
+        return open_if_current
+
+    def close_forgotten_detail(self) -> None:
+        """The drawer covers the page, so any other click means that it was closed.
+
+        Streamlit drops the news of that if the next click comes before it was heard.
+        """
+        if self.detail is not None and not self.keeps_detail:
+            self.close_detail()
+        self.keeps_detail = False
 
     def close_detail(self) -> None:
         self.detail = None

@@ -151,7 +151,7 @@ def panel(chart: Chart, help: str | None = None, visit: Visit | None = None) -> 
         text.heading(chart.title, help)
         text.caption(chart.sentence)
         with st.container(height="stretch", vertical_alignment="bottom"):
-            draw(chart, visit.open_detail if visit else None, f"_{visit.clicks}" if visit else "")
+            draw(chart, visit.opener() if visit else None, f"_{visit.clicks}" if visit else "")
 
 
 def _column(name: str, values: pd.Series, help: str | None, width: int | None) -> tuple[Any, Any]:

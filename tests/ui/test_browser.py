@@ -136,3 +136,25 @@ def test_markup_in_labels_stays_text(page, server, expect):
     expect(ticks).to_have_count(3)
     assert sorted(ticks.all_text_contents()) == sorted(MARKUP_LABELS)
     assert page.locator("[data-testid=stMain] img").count() == 0
+
+
+def test_the_drawer_stays_closed_when_the_next_click_follows_at_once(page, server, expect):
+    page.goto(f"{server[0]}/?data=golub&view=selected")
+    drawer = page.get_by_role("dialog")
+    for button, sign in (("Stable", "Stable picked"), ("Report", "view=report")):
+        driver.wait_until_idle(page)
+        page.locator("[class*=st-key-features_] .dvn-scroller").click(position={"x": 120, "y": 80})
+        expect(drawer).to_contain_text("Where it stands")
+        driver.wait_until_idle(page)
+        page.evaluate(
+            """async name => {
+                document.querySelector('[role=dialog] button[aria-label=Close]').click();
+                await new Promise(done => setTimeout(done));
+                const choices = document.querySelectorAll('[data-testid=stMain] :is(button, [role=tab])');
+                [...choices].find(choice => choice.textContent === name).click();
+            }""",
+            button,
+        )
+        page.wait_for_function("sign => (location.href + document.body.innerText).includes(sign)", arg=sign)
+        driver.wait_until_idle(page)
+        expect(drawer).to_be_hidden()

@@ -74,7 +74,7 @@ def _table(visit: Visit, study: Study, axis: Axis) -> None:
             picked.showing(parts[part]),
             f"{key}_{visit.clicks}",
             study,
-            (lambda row: visit.open_detail(int(picked.indices[row]))) if is_features else None,
+            visit.opener(lambda row: picked.indices[row]) if is_features else None,
             widths=_STORY_WIDTHS if is_wordy else None,
         )
         if part == "Leverage" and (remark := meaning.equal_leverage(study, axis)):
